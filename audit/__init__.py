@@ -1,0 +1,1 @@
+"""Audit a birth-defect registry."""

@@ -1,0 +1,1 @@
+"""The functions that `import audit` offers and the commands call."""

@@ -1,0 +1,1 @@
+"""The adjusted observed/expected ratio, and what explains and compares it."""

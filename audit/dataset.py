@@ -1,0 +1,98 @@
+"""Tidy counts: what reading files produces, and what the store takes.
+
+Rules that every `Dataset` keeps, so that nothing after intake checks them again:
+
+- Each table has one row per key, and each registry has one spelling.
+- For one registry, condition and measure, periods do not overlap, nor do the age bands of a period.
+- Values are finite and not negative. Null is "not reported", never zero.
+- A suppressed or missing cell keeps its row, is null there, and has a row in `gaps`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+CONDITIONS = {"t21": "Down syndrome", "t18": "trisomy 18", "t13": "trisomy 13"}
+DEFAULT_CONDITION = "t21"
+
+TIMED_TERMINATIONS = ("terminations_early", "terminations_late", "terminations_after_24w")
+TERMINATIONS = (*TIMED_TERMINATIONS, "terminations")
+OUTCOMES = ("live_cases", "stillborn_cases", *TERMINATIONS)
+
+_PERIOD = {"registry": pl.String(), "year_from": pl.Int16(), "year_to": pl.Int16()}
+_AGE = {"age_from": pl.Int16(), "age_to": pl.Int16()}
+_CONDITION = {"condition": pl.String()}
+
+KEYS: dict[str, dict[str, pl.DataType]] = {
+    "births": {**_PERIOD, **_AGE},
+    "cases": {**_PERIOD, **_AGE, **_CONDITION},
+    "summaries": {**_PERIOD, **_CONDITION},
+    "figures": _PERIOD,
+}
+MEASURES: dict[str, tuple[str, ...]] = {
+    "births": ("births",),
+    "cases": OUTCOMES,
+    "summaries": ("observed", "expected", "births", "cases"),
+    "figures": ("population", "reduction", "prenatal_diagnoses"),
+}
+SCHEMAS = {
+    kind: pl.Schema({**keys, **dict.fromkeys(MEASURES[kind], pl.Float64())})
+    for kind, keys in KEYS.items()
+}
+
+# A gap may be a sum of parts: `cells` of them are hidden, and the others add up to `known`.
+GAPS = pl.Schema(
+    {
+        **_PERIOD,
+        **_AGE,
+        **_CONDITION,
+        "measure": pl.String(),
+        "cells": pl.Int32(),
+        "known": pl.Float64(),
+        "place": pl.String(),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file that went in. `caveats` bear on every later result, so they are stored with it."""
+
+    file: str
+    sha256: str
+    rows: int
+    registries: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Everything read from one set of files. Only births and cases can have gaps."""
+
+    births: pl.DataFrame = field(default_factory=SCHEMAS["births"].to_frame)
+    cases: pl.DataFrame = field(default_factory=SCHEMAS["cases"].to_frame)
+    summaries: pl.DataFrame = field(default_factory=SCHEMAS["summaries"].to_frame)
+    figures: pl.DataFrame = field(default_factory=SCHEMAS["figures"].to_frame)
+    gaps: pl.DataFrame = field(default_factory=GAPS.to_frame)
+    sources: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def tables(self) -> dict[str, pl.DataFrame]:
+        return {kind: getattr(self, kind) for kind in SCHEMAS}
+
+
+def fill_gaps(table: pl.DataFrame, gaps: pl.DataFrame, each: float) -> pl.DataFrame:
+    """A table of births or cases with every hidden cell taken as `each`."""
+    keys = [name for name in table.columns if name in KEYS["cases"]]
+    for (measure,), hidden in gaps.partition_by("measure", as_dict=True).items():
+        if measure in table.columns:
+            guesses = hidden.select(*keys, guess=pl.col("known") + pl.col("cells") * each)
+            table = (
+                table.join(guesses, on=keys, how="left", nulls_equal=True, maintain_order="left")
+                .with_columns(pl.coalesce(measure, "guess"))
+                .drop("guess")
+            )
+    return table

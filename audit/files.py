@@ -1,0 +1,61 @@
+"""Writing files safely: whole or not at all, never over an input, and with text kept as text."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import polars as pl
+
+from audit.errors import OutputError
+
+PathLike = str | os.PathLike[str]
+
+# A spreadsheet runs a CSV cell that starts with one of these as a formula.
+_FORMULA = r"^('*[=+\-@\t\r])"
+
+
+@contextmanager
+def written_whole(target: PathLike, never_over: Iterable[PathLike] = ()) -> Iterator[Path]:
+    """Yield a scratch path beside `target`, which takes its place only if the block succeeds."""
+    path = Path(target)
+    refuse_to_overwrite(path, never_over)
+    scratch = path.with_name(f".{os.getpid()}-{os.urandom(4).hex()}.partial")
+    try:
+        if path.is_dir():
+            raise OutputError(f"{path} is a folder. Give a file name.")
+        if not path.parent.is_dir():
+            raise OutputError(f"Cannot write {path}: there is no folder {path.parent}.")
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise OutputError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def refuse_to_overwrite(target: Path, protected: Iterable[PathLike]) -> None:
+    """Refuse a target that is one of the protected files, under any name, or any database."""
+    with suppress(OSError):
+        if not target.is_file():
+            return
+        if any(Path(other).exists() and target.samefile(other) for other in protected):
+            raise OutputError(f"{target} is one of the inputs. Choose another name with -o.")
+        if looks_like_duckdb(target):
+            raise OutputError(f"{target} is a database. Choose another name with -o.")
+
+
+def looks_like_duckdb(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(12)[8:] == b"DUCK"
+
+
+def csv_text(frame: pl.DataFrame) -> str:
+    """A frame as CSV, with an apostrophe before text that a spreadsheet would run."""
+    return frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$1")).write_csv()
+
+
+def unguarded(text: pl.Expr) -> pl.Expr:
+    """Take off the apostrophe that `csv_text` adds, so that an export loads again unchanged."""
+    return text.str.replace(_FORMULA.replace("^", "^'"), "$1")

@@ -1,0 +1,1 @@
+"""Bytes to grid of text, to header and layout, to tidy counts."""

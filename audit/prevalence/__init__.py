@@ -1,0 +1,1 @@
+"""Recorded and model-based prevalence."""

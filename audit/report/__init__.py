@@ -1,0 +1,1 @@
+"""Charts, wording, HTML, PDF and workbook: shows results, computes none."""

@@ -1,0 +1,1 @@
+"""Intervals, tests, funnels and ungrouping: pure functions on arrays."""

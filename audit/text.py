@@ -1,0 +1,33 @@
+"""Small helpers for the sentences in notes and messages."""
+
+import re
+from collections.abc import Iterable
+
+# Control characters, and those that reverse the direction of the text around them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def listed(items: Iterable[object], most: int = 5, joiner: str = "and") -> str:
+    """`A, B and C`, or `A, B and 7 more` past `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+
+
+def amount(value: float) -> str:
+    """A count with thousands separators, and one decimal only if it is fractional."""
+    return f"{value:,.1f}".removesuffix(".0")
+
+
+def counted(value: float, singular: str, plural: str | None = None) -> str:
+    """`1 case`, `1,204 cases`."""
+    number = amount(value)
+    return f"{number} {singular if number == '1' else plural or singular + 's'}"
+
+
+def printable(text: str) -> str:
+    """Users' text with whatever could steer a terminal or a page made visible instead."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
