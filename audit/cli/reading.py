@@ -1,0 +1,59 @@
+"""The options that say how to read a file, for every command that takes files."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_OPTIONS = (
+    click.option("--year", metavar="YEAR", help="The year or period of a file that gives none."),
+    click.option(
+        "--sheet", metavar="NAME", multiple=True, help="Read this sheet of a workbook. Repeatable."
+    ),
+    click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250."),
+    click.option(
+        "--column",
+        metavar="OURS=THEIRS",
+        multiple=True,
+        help="Say what a column holds. THEIRS is a heading or a column letter; "
+        "OURS may be 'ignore', or 'part' for parts to add up. Repeatable.",
+    ),
+    click.option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        help="Read only the rows with this value. Repeatable.",
+    ),
+    click.option(
+        "--rename", metavar="OLD=NEW", multiple=True, help="Rename a registry. Repeatable."
+    ),
+    click.option(
+        "--age-definition",
+        type=click.Choice(["completed", "reached"]),
+        help="Ages are completed years (the default), or the age reached during the year.",
+    ),
+    click.option(
+        "--records",
+        type=click.Choice(["cases", "births"]),
+        help="What one row is, in a file that has one row per pregnancy.",
+    ),
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy"]),
+        help="Whether 03/04/2020 has the day or the month first.",
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice(["point", "comma"]),
+        help="The decimal mark, where 1.234 or 1,234 could be read two ways.",
+    ),
+)
+
+
+def reading_options(command: Command) -> Command:
+    """Add every reading option, each passed under its name in `ReadingOptions`."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
