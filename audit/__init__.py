@@ -1,1 +1,50 @@
-"""Audit a birth-defect registry."""
+"""How many cases does a birth-defect registry miss?
+
+    import audit
+    audit.aoe("births.xlsx", "cases.csv", registry="Wales")
+
+Functions take paths or polars frames, and return a `Result`: a polars frame with its `notes` and
+`settings`. Each is imported on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from audit.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from audit.api.ratio import aoe as aoe
+    from audit.api.ratio import simulate as simulate
+    from audit.api.reference import reference_tables as reference_tables
+    from audit.api.store import export as export
+    from audit.api.store import history as history
+    from audit.api.store import load as load
+    from audit.api.store import status as status
+    from audit.api.store import undo as undo
+    from audit.errors import AuditError as AuditError
+    from audit.errors import DataError as DataError
+    from audit.errors import InputError as InputError
+    from audit.errors import OptionError as OptionError
+    from audit.errors import OutputError as OutputError
+    from audit.errors import StoreError as StoreError
+    from audit.result import Result as Result
+
+_HOMES = {
+    "api.ratio": "aoe simulate",
+    "api.reference": "reference_tables",
+    "api.store": "load status history undo export",
+    "errors": "AuditError DataError InputError OptionError OutputError StoreError",
+    "result": "Result",
+}
+_MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'audit' has no attribute {name!r}")
+    return getattr(import_module(f"audit.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -10,7 +10,8 @@ Rules that every `Dataset` keeps, so that nothing after intake checks them again
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -82,6 +83,39 @@ class Dataset:
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
         return {kind: getattr(self, kind) for kind in SCHEMAS}
+
+    @property
+    def frames(self) -> dict[str, pl.DataFrame]:
+        """The tables and the gaps."""
+        return {**self.tables, "gaps": self.gaps}
+
+    def registries(self) -> list[str]:
+        names = pl.concat(frame["registry"].unique() for frame in self.frames.values())
+        return names.unique().sort().to_list()
+
+    def mapped(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> Dataset:
+        """This data with `change` applied to each of its frames."""
+        changed = {name: change(frame) for name, frame in self.frames.items()}
+        return Dataset(**changed, sources=self.sources, notes=self.notes)
+
+    def suppressed_as(self, each: float | None) -> Dataset:
+        """This data with its gaps filled in, and a caveat that says so. None leaves them."""
+        if each is None or self.gaps.is_empty():
+            return self
+        caveat = f"Suppressed or missing cells were taken as {each:g} (--suppressed-as)."
+        affected = set(self.gaps["registry"])
+        return replace(
+            self,
+            births=fill_gaps(self.births, self.gaps, each),
+            cases=fill_gaps(self.cases, self.gaps, each),
+            gaps=self.gaps.clear(),
+            sources=tuple(
+                replace(source, caveats=(*source.caveats, caveat))
+                if affected.intersection(source.registries)
+                else source
+                for source in self.sources
+            ),
+        )
 
 
 def fill_gaps(table: pl.DataFrame, gaps: pl.DataFrame, each: float) -> pl.DataFrame:

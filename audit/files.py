@@ -16,10 +16,13 @@ _FORMULA = r"^('*[=+\-@\t\r])"
 
 
 @contextmanager
-def written_whole(target: PathLike, never_over: Iterable[PathLike] = ()) -> Iterator[Path]:
+def written_whole(
+    target: PathLike, never_over: Iterable[PathLike] = (), *, over_database: bool = False
+) -> Iterator[Path]:
     """Yield a scratch path beside `target`, which takes its place only if the block succeeds."""
     path = Path(target)
-    refuse_to_overwrite(path, never_over)
+    if not over_database:
+        refuse_to_overwrite(path, never_over)
     scratch = path.with_name(f".{os.getpid()}-{os.urandom(4).hex()}.partial")
     try:
         if path.is_dir():
@@ -54,6 +57,13 @@ def looks_like_duckdb(path: Path) -> bool:
 def csv_text(frame: pl.DataFrame) -> str:
     """A frame as CSV, with an apostrophe before text that a spreadsheet would run."""
     return frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$1")).write_csv()
+
+
+def write_csv(frame: pl.DataFrame, target: PathLike) -> None:
+    if Path(target).suffix.lower() not in ("", ".csv", ".txt"):
+        raise OutputError(f"{target} would hold CSV. Give it a name that ends in .csv.")
+    with written_whole(target) as scratch:
+        scratch.write_bytes(csv_text(frame).encode())
 
 
 def unguarded(text: pl.Expr) -> pl.Expr:

@@ -17,9 +17,20 @@ def listed(items: Iterable[object], most: int = 5, joiner: str = "and") -> str:
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}"
 
 
+def rounded(value: float, style: str) -> str:
+    """`value` in a format such as `,.1f`, with halves rounded up as readers and papers do."""
+    return format(value * (1 + 1e-12), "z" + style)
+
+
+def limit_text(limit: float) -> str:
+    """A ratio's limit: two decimals, or more where 1.00 would seem to contradict the verdict."""
+    texts = (rounded(limit, f".{digits}f") for digits in (2, 3, 4))
+    return next((text for text in texts if float(text) != 1), "1.00")
+
+
 def amount(value: float) -> str:
     """A count with thousands separators, and one decimal only if it is fractional."""
-    return f"{value:,.1f}".removesuffix(".0")
+    return rounded(value, ",.1f").removesuffix(".0")
 
 
 def counted(value: float, singular: str, plural: str | None = None) -> str:

@@ -1,0 +1,137 @@
+"""The keyword options that many functions share, and turning them into a `Study` and a `Method`.
+
+Each option has the name of its command-line flag. None means not given.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import polars as pl
+
+from audit.ages import AgeRange
+from audit.ascertainment.method import Method
+from audit.completion.study import Study
+from audit.dataset import CONDITIONS, DEFAULT_CONDITION, Dataset
+from audit.errors import DataError, OptionError
+from audit.files import PathLike
+from audit.intake.options import ReadingOptions
+from audit.intake.pipeline import read_dataset
+from audit.store import connection as database
+from audit.store.current import read_current
+from audit.store.loads import add_load
+from audit.text import listed
+from audit.years import YearRange
+
+Input = PathLike | pl.DataFrame
+Inputs = Input | Sequence[Input]
+
+
+class FileOptions(ReadingOptions, total=False):
+    """How to read files, and which registries to take from them."""
+
+    registry: str | Sequence[str] | None
+    condition: str | None
+    suppressed_as: float | None
+
+
+class LoadOptions(FileOptions, total=False):
+    db: PathLike | None
+
+
+class StudyOptions(LoadOptions, total=False):
+    """Which counts to analyse."""
+
+    years: str | int | tuple[int, int] | None
+    ages: str | int | tuple[int, int] | None
+
+
+class AuditOptions(StudyOptions, total=False):
+    """Which counts to analyse, and by which method."""
+
+    rates: PathLike | None
+    losses: PathLike | None
+    interval: str | None
+    confidence: float | None
+    assume_reduction: float | None
+
+
+def given(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
+    """The options that have a value. A misspelt one is refused, or it would be ignored unseen."""
+    if unknown := sorted(options.keys() - allowed.__annotations__.keys()):
+        raise TypeError(f"Unknown option {listed(unknown)}. See {allowed.__name__}.")
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def flattened(files: Iterable[Inputs]) -> list[Input]:
+    """Files may come one by one or in lists."""
+    groups = (item if isinstance(item, list | tuple) else [item] for item in files)
+    return [cast(Input, file) for group in groups for file in group]
+
+
+def registry_names(registry: str | Sequence[str] | None) -> tuple[str, ...]:
+    names = (registry,) if isinstance(registry, str) else tuple(registry or ())
+    if not all(name.strip() for name in names):
+        raise OptionError("--registry needs a name.")
+    return names
+
+
+def chosen_condition(options: Mapping[str, Any]) -> str:
+    condition = options.get("condition") or DEFAULT_CONDITION
+    if condition not in CONDITIONS:
+        raise OptionError(f'--condition "{condition}" is not {listed(CONDITIONS, joiner="or")}.')
+    return condition
+
+
+def read_files(files: Iterable[Inputs], options: Mapping[str, Any]) -> Dataset:
+    """Read files by those of `options` that are `FileOptions`."""
+    chosen_condition(options)
+    data = read_dataset(
+        flattened(files),
+        cast(ReadingOptions, _reading_options(options)),
+        registries=registry_names(options.get("registry")),
+        condition=options.get("condition"),
+    )
+    return data.suppressed_as(_suppressed_as(options))
+
+
+def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
+    """The files alone if there are any, else the database. `options` has passed `given`."""
+    years = YearRange.parse(options["years"]) if "years" in options else None
+    ages = AgeRange.parse(options["ages"]) if "ages" in options else None
+    condition = chosen_condition(options)
+    if inputs := flattened(files):
+        fresh = read_files(inputs, options)
+        with database.temporary() as connection:
+            add_load(connection, fresh)
+            data = replace(read_current(connection), notes=fresh.notes)
+    else:
+        if unusable := _reading_options(options):
+            flags = listed("--" + name.replace("_", "-") for name in unusable)
+            hint = " To select years, use --years." if "year" in unusable else ""
+            raise OptionError(f"{flags}: only for reading files, and no file is given.{hint}")
+        with database.reading(database.database_path(options.get("db"))) as connection:
+            data = read_current(connection, registry_names(options.get("registry")))
+        if not data.registries():
+            raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
+        data = data.suppressed_as(_suppressed_as(options))
+    return Study(data, years, ages, condition)
+
+
+def choose_method(options: Mapping[str, Any]) -> Method:
+    names = AuditOptions.__annotations__.keys() - StudyOptions.__annotations__.keys()
+    return Method.choose(
+        chosen_condition(options), **{n: options[n] for n in names & options.keys()}
+    )
+
+
+def _reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in ReadingOptions.__annotations__ if name in options}
+
+
+def _suppressed_as(options: Mapping[str, Any]) -> float | None:
+    each: float | None = options.get("suppressed_as")
+    if each is not None and not 0 <= each < math.inf:
+        raise OptionError(f"--suppressed-as {each:g} must be a count of 0 or more.")
+    return each

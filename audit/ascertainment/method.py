@@ -1,0 +1,88 @@
+"""The choices that go into a ratio. The defaults are those of Leoncini 2010."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from audit.ascertainment.own_tables import read_losses, read_rates
+from audit.dataset import DEFAULT_CONDITION
+from audit.errors import OptionError
+from audit.files import PathLike
+from audit.reference.catalogue import catalogue
+from audit.reference.losses import DEFAULT_LOSSES, NO_LOSSES, Losses, reference_losses
+from audit.reference.rates import AUDIT_RATES, POOLED, Rates, reference_rates
+
+INTERVALS = ("exact", "byar", "gamma")
+
+
+@dataclass(frozen=True)
+class Method:
+    rates: Rates
+    losses: Losses
+    interval: str = "exact"
+    confidence: float = 0.95
+    assume_reduction: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.interval not in INTERVALS:
+            raise OptionError(f'--interval "{self.interval}" is not exact, byar or gamma.')
+        check_confidence(self.confidence)
+        if self.assume_reduction is not None and not 0 <= self.assume_reduction < 1:
+            raise OptionError(
+                f"--assume-reduction {self.assume_reduction:g} must be a share, from 0 to below 1, "
+                "such as 0.37."
+            )
+
+    @classmethod
+    def choose(
+        cls,
+        condition: str = DEFAULT_CONDITION,
+        rates: PathLike | None = None,
+        losses: PathLike | None = None,
+        interval: str = "exact",
+        confidence: float = 0.95,
+        assume_reduction: float | None = None,
+    ) -> Method:
+        """Build a method from what users type: each table is a name or a file."""
+        if rates == POOLED:
+            if losses not in (None, NO_LOSSES):
+                raise OptionError("--rates pooled works on total cases. Leave out --losses.")
+            losses = NO_LOSSES
+        return cls(
+            choose_rates(rates or AUDIT_RATES[condition], condition),
+            choose_losses(losses or DEFAULT_LOSSES[condition], condition),
+            interval,
+            confidence,
+            assume_reduction,
+        )
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {
+            "rates": self.rates.name,
+            "losses": self.losses.name,
+            "interval": self.interval,
+            "confidence": self.confidence,
+            "assume_reduction": self.assume_reduction,
+        }
+
+
+def check_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise OptionError(f"--confidence {confidence:g} must lie between 0 and 1, such as 0.95.")
+
+
+def choose_rates(choice: PathLike, condition: str) -> Rates:
+    if _is_file(choice):
+        return read_rates(choice, condition)
+    return reference_rates(str(choice), condition)
+
+
+def choose_losses(choice: PathLike, condition: str) -> Losses:
+    return read_losses(choice) if _is_file(choice) else reference_losses(str(choice), condition)
+
+
+def _is_file(choice: PathLike) -> bool:
+    path = Path(choice)
+    return choice not in catalogue() and (bool(path.suffix) or path.is_file())

@@ -1,0 +1,88 @@
+"""The `registry-audit` command: its subcommands, and how errors become exit statuses."""
+
+import errno
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from audit.errors import AuditError, OptionError
+from audit.text import printable
+from audit.version import __version__
+
+# In the order that --help lists them: each command's name, and its module in this package.
+COMMANDS = {
+    "load": "store",
+    "status": "store",
+    "history": "store",
+    "undo": "store",
+    "export": "store",
+    "aoe": "ratio",
+    "reference": "reference",
+    "simulate": "ratio",
+}
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            outcome = super().invoke(ctx)
+            sys.stdout.flush()
+        except OptionError as error:
+            raise click.UsageError(printable(str(error))) from error
+        except AuditError as error:
+            raise click.ClickException(printable(str(error))) from error
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+        except MemoryError as error:
+            raise click.ClickException(
+                "Out of memory. Select fewer registries or years."
+            ) from error
+        except OSError as error:
+            _drop_pending_output()
+            if error.errno == errno.EPIPE:
+                ctx.exit(PIPE_CLOSED)
+            where = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(printable(f"{where}{error.strerror or error}.")) from error
+        return outcome
+
+
+def _drop_pending_output() -> None:
+    """Or Python tries the failed write again at exit, and prints a traceback."""
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="registry-audit")
+def cli() -> None:
+    """How many cases does a birth-defect registry miss?
+
+    Every analysis reads the database or, given FILES, those files alone. Exit status: 0 done, 1
+    bad data or database, 2 bad usage, 3 --fail-on met.
+
+    \b
+    Example:
+      registry-audit load births.xlsx cases.csv --registry Wales
+      registry-audit report --registry Wales -o wales.pdf
+    """
+
+
+for _name, _module in COMMANDS.items():
+    cli.add_command(getattr(import_module(f"audit.cli.{_module}"), _name.replace("-", "_")), _name)
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal that is not UTF-8 must not end a run over one letter in a name.
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="registry-audit")

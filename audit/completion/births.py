@@ -1,0 +1,123 @@
+"""Births by single year of age: bands are split, and unknown ages are spread."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from audit.ages import ALL_AGES, AgeRange
+from audit.completion.by_age import (
+    BANDED,
+    SINGLE_AGE,
+    UNKNOWN_AGE,
+    Flags,
+    ages_covered,
+    as_cells,
+    overlapping,
+    shares,
+    single_age_matrix,
+    unit_totals,
+)
+from audit.completion.gaps import check_gaps
+from audit.completion.study import PERIOD, Study
+from audit.stats.intervals import Floats
+from audit.stats.ungroup import ungroup
+
+# A wide band that takes in the steep part of the curve leaves too much to guess.
+_WIDE_BAND = (
+    (pl.col("age_from") < 40)
+    & (pl.col("age_to") >= 40)
+    & (pl.col("age_to") - pl.col("age_from") >= 9)
+)
+
+
+@dataclass(frozen=True)
+class BirthsMatrix:
+    """By unit and age: the births, and whether any row gave that age. `unknown` is by unit."""
+
+    births: Floats
+    given: Flags
+    unknown: Floats
+    banded: Flags
+    notes: list[str]
+
+
+def births_by_age(study: Study, ages: AgeRange = ALL_AGES) -> tuple[pl.DataFrame, list[str]]:
+    """Births in every period of the selected years, whether or not it has cases; and notes.
+
+    The frame has `registry`, `year_from`, `year_to`, `age` and `births`. A period in which no
+    mother's age is known is left out, with a note.
+    """
+    periods = study.table("births").filter(study.in_years()).select(PERIOD).unique().sort(PERIOD)
+    notes = check_gaps(study, periods, ages, ("births",))
+    matrix = births_matrix(study, periods.with_row_index("unit"), periods, ages)
+    ageless = pl.Series((matrix.unknown > 0) & ~matrix.births.any(axis=1))
+    notes += study.note(periods.filter(ageless), "Left out {years}: no mother's age is known.")
+    cells = as_cells(periods.with_columns(ageless=ageless), ages, births=matrix.births)
+    return cells.remove("ageless").drop("ageless"), notes + matrix.notes
+
+
+def births_matrix(
+    study: Study, members: pl.DataFrame, units: pl.DataFrame, ages: AgeRange
+) -> BirthsMatrix:
+    """The births of the stored periods in `members`, added up by their `unit`."""
+    # Each stored period is completed on its own, since the bands may differ from year to year.
+    unit_of = members["unit"].to_numpy()
+    count = len(members)
+    rows = (
+        study.table("births")
+        .drop_nulls("births")
+        .join(members.select(PERIOD).with_row_index("unit"), on=PERIOD, nulls_equal=True)
+    )
+    singles, bands = rows.filter(SINGLE_AGE), rows.filter(BANDED)
+    births = single_age_matrix(singles, singles["births"], count)
+    given = single_age_matrix(singles, pl.repeat(1.0, len(singles), eager=True), count) > 0
+    if not bands.is_empty():
+        np.logical_or.at(given, bands["unit"].to_numpy(), ages_covered(bands))
+        _split_bands(rows.remove(UNKNOWN_AGE).join(bands, on="unit", how="semi"), births)
+
+    unknown = unit_totals(rows.filter(UNKNOWN_AGE), "births", count)
+    if unknown.any():
+        births += unknown[:, None] * shares(births)
+
+    split = bands.filter(overlapping(ages), pl.col("births") > 0)
+    banded = np.zeros(len(units), dtype=bool)
+    banded[unit_of[split.filter(overlapping(AgeRange(20, 44)))["unit"].to_numpy()]] = True
+    notes = _notes(study, split, members.filter(pl.Series((unknown > 0) & births.any(axis=1))))
+    if count > len(units):
+        births, unknown = (_by_unit(part, unit_of, len(units)) for part in (births, unknown))
+        given = _by_unit(given.astype(float), unit_of, len(units)) > 0
+    return BirthsMatrix(births, given, unknown, banded, notes)
+
+
+def _by_unit(values: Floats, unit_of: np.ndarray, units: int) -> Floats:
+    sums = np.zeros((units, *values.shape[1:]))
+    np.add.at(sums, unit_of, values)
+    return sums
+
+
+def _split_bands(rows: pl.DataFrame, births: Floats) -> None:
+    """Fill in `births` for the periods in `rows`. Those with the same bands are fitted together."""
+    tables = rows.sort("unit", "age_from").group_by("unit").agg("age_from", "age_to", "births")
+    for (firsts, lasts), alike in tables.group_by("age_from", "age_to"):
+        counts = alike["births"].explode().to_numpy().reshape(len(alike), -1)
+        births[alike["unit"].to_numpy()] = ungroup(counts, list(zip(firsts, lasts, strict=True)))
+
+
+def _notes(study: Study, split: pl.DataFrame, with_unknown: pl.DataFrame) -> list[str]:
+    return [
+        *study.note(
+            split,
+            "Births given in age bands were split into single years by a smooth curve "
+            "(Rizzi 2015); each band keeps its total.",
+        ),
+        *study.note(
+            split.filter(_WIDE_BAND),
+            "An age band of ten years or more takes in age 40, where the chance rises steeply, so "
+            "expected cases may be out by several percent. Supply narrower bands if you can.",
+        ),
+        *study.note(
+            with_unknown,
+            "Births of unknown maternal age were spread like that year's other births.",
+        ),
+    ]

@@ -1,0 +1,83 @@
+"""A study: the counts that an analysis works on, and the selection asked of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import polars as pl
+
+from audit.ages import AgeRange
+from audit.dataset import DEFAULT_CONDITION, Dataset
+from audit.result import Note
+from audit.text import listed
+from audit.years import YearRange, periods_text
+
+PERIOD = ["registry", "year_from", "year_to"]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`data` holds the selected registries, with every year, age and condition that they have.
+
+    `years` and `ages` are None where the user chose none, so each analysis applies its own default.
+    A study holds no connection: it can be kept, narrowed with `replace`, or sent to a process.
+    """
+
+    data: Dataset
+    years: YearRange | None = None
+    ages: AgeRange | None = None
+    condition: str = DEFAULT_CONDITION
+
+    @cached_property
+    def registries(self) -> list[str]:
+        return self.data.registries()
+
+    def table(self, name: str) -> pl.DataFrame:
+        """`births`, `cases`, `summaries`, `figures` or `gaps`, for the study's condition."""
+        frame = self.data.frames[name]
+        if "condition" not in frame.columns:
+            return frame
+        return frame.filter(pl.col("condition").fill_null(self.condition) == self.condition)
+
+    def in_years(self) -> pl.Expr:
+        """True for periods that lie wholly inside the selected years."""
+        if self.years is None:
+            return pl.lit(True)
+        inside = (pl.col("year_from") >= self.years.first) & (pl.col("year_to") <= self.years.last)
+        return inside.fill_null(False)
+
+    def only(self, registries: Iterable[str]) -> Study:
+        names = set(registries)
+        data = self.data.mapped(lambda frame: frame.filter(pl.col("registry").is_in(list(names))))
+        sources = tuple(s for s in data.sources if names.intersection(s.registries))
+        return replace(self, data=replace(data, sources=sources))
+
+    @property
+    def notes(self) -> list[str]:
+        """What reading the files brought up. Every result starts with these."""
+        caveats = (Note(caveat) for source in self.data.sources for caveat in source.caveats)
+        return list(dict.fromkeys([*caveats, *self.data.notes]))
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {"condition": self.condition, "years": self.years and str(self.years)}
+
+    def note(
+        self, affected: pl.DataFrame, text: str, without_counts: str | None = None
+    ) -> list[str]:
+        """One note about all the rows of `affected`, or none if it has no rows.
+
+        `{years}` in the text stands for their periods. With several registries in the study, the
+        note names those affected, so a thousand registries do not give a thousand notes.
+        """
+        if affected.is_empty():
+            return []
+        names = affected["registry"].unique().sort()
+        who = f"{listed(names)}: " if len(self.registries) > 1 else ""
+        years = ""
+        if "{years}" in text:
+            years = periods_text(affected.select("year_from", "year_to").unique().iter_rows())
+        wordings = (text, without_counts or text)
+        return [Note(*(who + wording.replace("{years}", years) for wording in wordings))]

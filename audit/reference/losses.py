@@ -1,0 +1,46 @@
+"""The share of terminated pregnancies that would have ended in a natural loss, by maternal age."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import polars as pl
+
+from audit.ages import OLDEST, YOUNGEST
+from audit.reference.catalogue import entry_for
+
+NO_LOSSES = "none"
+DEFAULT_LOSSES = {"t21": "savva-2006", "t18": "morris-savva-2008", "t13": "morris-savva-2008"}
+LOSS_COLUMNS = ("loss_early", "loss_late", "loss_after_24w")
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """`table` has `age` and `LOSS_COLUMNS`, shares from 0 to 1, for a run of ages with no gap."""
+
+    name: str
+    table: pl.DataFrame
+
+    def at_every_age(self) -> pl.DataFrame:
+        """The table with its end values carried to the youngest and the oldest age."""
+        ages = pl.select(age=pl.int_range(YOUNGEST, OLDEST + 1, dtype=pl.Int16))
+        joined = ages.join(self.table, on="age", how="left", maintain_order="left")
+        return joined.fill_null(strategy="forward").fill_null(strategy="backward")
+
+
+@cache
+def reference_losses(name: str, condition: str) -> Losses:
+    source = entry_for("losses", name, condition).read()
+    if "age_from" in source.columns:
+        table = (
+            source.filter(name=name, condition=condition)
+            .select(pl.int_ranges("age_from", pl.col("age_to") + 1).alias("age"), *LOSS_COLUMNS)
+            .explode("age")
+        )
+    else:
+        table = source.select(
+            age="maternal_age",
+            loss_early=pl.col("loss_from_cvs_percent") / 100,
+            loss_late=pl.col("loss_from_amniocentesis_percent") / 100,
+            loss_after_24w=0.0,
+        )
+    return Losses(name, table.cast({"age": pl.Int16}))

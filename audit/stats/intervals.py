@@ -1,0 +1,43 @@
+"""Confidence limits for counts. Each takes arrays, and counts may be fractional."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import gammaincinv, ndtri
+
+Floats = NDArray[np.float64]
+Limits = tuple[Floats, Floats]
+
+
+def exact_limits(count: ArrayLike, confidence: float = 0.95) -> Limits:
+    """Poisson limits from gamma quantiles (Garwood 1936)."""
+    return gamma_limits(count, count, confidence)
+
+
+def byar_limits(count: ArrayLike, confidence: float = 0.95) -> Limits:
+    """Byar's approximation to the Poisson limits (Breslow and Day 1987)."""
+    counts = np.asarray(count, dtype=float)
+    z = ndtri((1 + confidence) / 2)
+
+    def limit(n: Floats, deviate: float) -> Floats:
+        return np.asarray(n * (1 - 1 / (9 * n) + deviate / (3 * np.sqrt(n))) ** 3)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lower = np.where(counts == 0, 0.0, np.maximum(limit(counts, -z), 0.0))
+    return lower, limit(counts + 1, z)
+
+
+def gamma_limits(
+    total: ArrayLike, variance: ArrayLike, confidence: float = 0.95, largest_weight: ArrayLike = 1.0
+) -> Limits:
+    """Limits for a weighted sum of Poisson counts (Fay and Feuer 1997)."""
+    totals, variances = np.asarray(total, dtype=float), np.asarray(variance, dtype=float)
+    weight = np.asarray(largest_weight, dtype=float)
+    tail = (1 - confidence) / 2
+    lower = np.where(totals == 0, 0.0, _gamma_quantile(totals, variances, tail))
+    return lower, _gamma_quantile(totals + weight, variances + weight**2, 1 - tail)
+
+
+def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = variance / mean
+        return np.asarray(gammaincinv(mean / scale, probability) * scale)

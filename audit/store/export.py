@@ -1,0 +1,34 @@
+"""The stored counts as one table in our own columns, which loads again unchanged."""
+
+import polars as pl
+
+from audit.ages import with_age_text
+from audit.dataset import KEYS, MEASURES, Dataset
+from audit.years import period_label
+
+_GAP_MARK = ".."
+
+
+def export_table(data: Dataset) -> pl.DataFrame:
+    """All text, at full precision. `kind` says which table a row belongs to."""
+    parts = [_part(kind, table, data.gaps) for kind, table in data.tables.items()]
+    rows = pl.concat(parts, how="diagonal")
+    order = ["registry", "year", "maternal_age", "condition"]
+    measures = dict.fromkeys(name for names in MEASURES.values() for name in names)
+    used = [name for name in (*order, *measures) if rows[name].is_not_null().any()]
+    return rows.select("kind", *used)
+
+
+def _part(kind: str, table: pl.DataFrame, gaps: pl.DataFrame) -> pl.DataFrame:
+    keys = list(KEYS[kind])
+    numbers = pl.col(MEASURES[kind]).cast(pl.String).str.strip_suffix(".0")
+    table = table.sort(keys, nulls_last=True).with_columns(
+        numbers, kind=pl.lit(kind), year=period_label()
+    )
+    if "age_from" not in keys:
+        return table
+    for measure in MEASURES[kind]:
+        marks = gaps.filter(measure=measure).select(*keys, pl.lit(_GAP_MARK).alias("mark"))
+        table = table.join(marks, on=keys, how="left", nulls_equal=True, maintain_order="left")
+        table = table.with_columns(pl.coalesce(measure, "mark")).drop("mark")
+    return with_age_text(table)

@@ -1,0 +1,73 @@
+"""Running the named queries in `sql/`, and passing polars frames in and out of DuckDB."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from audit.resources import SQL
+
+Connection = duckdb.DuckDBPyConnection
+
+SETTINGS: dict[str, Any] = {
+    # Nothing uses the network at run time.
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    # A user's R client may be years older than our DuckDB.
+    "storage_compatibility_version": "v1.0.0",
+}
+
+
+class _ArrowStream:
+    """Shows DuckDB a frame through the Arrow C interface alone, which needs no pyarrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
+
+
+def in_memory() -> Connection:
+    return duckdb.connect(":memory:", config=SETTINGS)
+
+
+@cache
+def _text(name: str) -> str:
+    return (SQL / f"{name}.sql").read_text(encoding="utf-8")
+
+
+@contextmanager
+def _registered(connection: Connection, frames: Mapping[str, pl.DataFrame]) -> Iterator[None]:
+    for name, frame in frames.items():
+        connection.register(name, _ArrowStream(frame))
+    yield
+    for name in frames:
+        connection.unregister(name)
+
+
+def query(connection: Connection, name: str, **parameters: object) -> pl.DataFrame:
+    """The result of `sql/<name>.sql`."""
+    return pl.DataFrame(connection.sql(_text(name), params=parameters or None))
+
+
+def compute(name: str, frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """The result of `sql/<name>.sql` on frames alone, each a table under its key."""
+    with _scratch_database().cursor() as connection, _registered(connection, frames):
+        return query(connection, name)
+
+
+@cache
+def _scratch_database() -> Connection:
+    return in_memory()
+
+
+def append(connection: Connection, table: str, rows: pl.DataFrame) -> None:
+    """Add rows to one of our tables, matching columns by name."""
+    if not rows.is_empty():
+        columns = connection.table(table).columns
+        with _registered(connection, {"new_rows": rows.select(columns)}):
+            connection.table("new_rows").insert_into(table)
