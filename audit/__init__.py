@@ -13,6 +13,11 @@ from typing import TYPE_CHECKING
 from audit.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from audit.api.prevalence import life_lost as life_lost
+    from audit.api.prevalence import prevalence_births as prevalence_births
+    from audit.api.prevalence import prevalence_chromosomal as prevalence_chromosomal
+    from audit.api.prevalence import prevalence_population as prevalence_population
+    from audit.api.prevalence import prevalence_validate as prevalence_validate
     from audit.api.ratio import aoe as aoe
     from audit.api.ratio import simulate as simulate
     from audit.api.reference import reference_tables as reference_tables
@@ -30,6 +35,8 @@ if TYPE_CHECKING:
     from audit.result import Result as Result
 
 _HOMES = {
+    "api.prevalence": "life_lost prevalence_births prevalence_chromosomal prevalence_population "
+    "prevalence_validate",
     "api.ratio": "aoe simulate",
     "api.reference": "reference_tables",
     "api.store": "load status history undo export",

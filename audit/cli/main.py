@@ -21,6 +21,8 @@ COMMANDS = {
     "undo": "store",
     "export": "store",
     "aoe": "ratio",
+    "prevalence": "prevalence",
+    "life-lost": "life_lost",
     "reference": "reference",
     "simulate": "ratio",
 }

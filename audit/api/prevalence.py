@@ -1,0 +1,208 @@
+"""The prevalence models: live births, people alive, all chromosomal disorders, and life lost."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Unpack
+
+from audit.api.options import Inputs, StudyOptions, flattened, given, open_study
+from audit.ascertainment.method import choose_rates
+from audit.completion.study import Study
+from audit.errors import OptionError
+from audit.files import PathLike
+from audit.prevalence.births import modelled_births
+from audit.prevalence.chromosomal import chromosomal_disorders, from_share_35
+from audit.prevalence.life_lost import LifeLostSettings, registry_years_lost, years_lost
+from audit.prevalence.outcomes import ChromosomalSettings
+from audit.prevalence.own_counts import read_counts
+from audit.prevalence.own_survival import read_life_table, with_factors
+from audit.prevalence.population import people_alive
+from audit.prevalence.settings import BirthsSettings, PopulationSettings, Scenario
+from audit.prevalence.validation import ValidationSettings, validate
+from audit.reference.survival import reconstructed_survival
+from audit.result import Result
+from audit.text import listed
+from audit.years import YearRange
+
+
+class BirthsOptions(StudyOptions, total=False):
+    """Which counts to use, and how to get from natural to actual live births."""
+
+    rates: PathLike | None
+    actual_from: str | None
+    undercount: float | None
+    undercount_years: str | int | tuple[int, int] | None
+    running_mean: int | None
+    pool_regions: bool | None
+    confidence: float | None
+
+
+class SurvivalOptions(BirthsOptions, total=False):
+    """The same, and what replaces or scales the reconstructed survival curves."""
+
+    life_table: PathLike | None
+    survival_factors: PathLike | None
+
+
+class PopulationOptions(SurvivalOptions, total=False):
+    """The same, with the rows to show, the projection and the draws."""
+
+    by: str | None
+    project_to: int | None
+    future_reduction: float | None
+    future_prevalence: float | None
+    reached_by: int | None
+    draws: int | None
+    seed: int | None
+
+
+class ChromosomalOptions(StudyOptions, total=False):
+    """Which counts to use, and what to assume about terminations."""
+
+    method: str | None
+    policy: str | None
+    access: float | None
+    own_first: bool | None
+    pool_years: bool | None
+    confidence: float | None
+
+
+def prevalence_births(*files: Inputs, **options: Unpack[BirthsOptions]) -> Result:
+    """Natural and actual live births with Down syndrome, by year, with each reduction's source."""
+    chosen = given(options, BirthsOptions)
+    settings = _births_settings(chosen)
+    return modelled_births(_study(files, chosen), settings)
+
+
+def prevalence_population(*files: Inputs, **options: Unpack[PopulationOptions]) -> Result:
+    """People with Down syndrome alive at each year's end; `by` splits them by `band` or `age`.
+
+    `years` selects the years shown, not the cohorts used, and may reach past the data.
+    """
+    chosen = given(options, PopulationOptions)
+    scenario = Scenario(*map(chosen.get, ("future_reduction", "future_prevalence", "reached_by")))
+    settings = replace(
+        _survival_settings(chosen),
+        scenario=scenario,
+        **_picked(chosen, "by", "project_to", "draws", "seed"),
+    )
+    return people_alive(_study(files, chosen), settings)
+
+
+def prevalence_validate(
+    *files: Inputs, counts: PathLike, enrolled_by: int = 7, **options: Unpack[SurvivalOptions]
+) -> Result:
+    """The model beside `counts`, a file with `year`, `age`, and `people` or `deaths`.
+
+    The result's `tables` are `summary` and `late_enrolment`.
+    """
+    chosen = given(options, SurvivalOptions)
+    settings = ValidationSettings(_survival_settings(chosen), enrolled_by)
+    counted = read_counts(counts)
+    return validate(_study(files, chosen), counted, settings)
+
+
+def prevalence_chromosomal(
+    *files: Inputs,
+    share_35: float | None = None,
+    births: float | None = None,
+    **options: Unpack[ChromosomalOptions],
+) -> Result:
+    """Births, fetal deaths and terminations with five groups of chromosomal disorders.
+
+    `share_35`, the percent of mothers aged 35 or more, stands in for any data; with it, `births`
+    turns the rates into numbers.
+    """
+    chosen = given(options, ChromosomalOptions)
+    own = ChromosomalOptions.__annotations__.keys() - StudyOptions.__annotations__.keys()
+    settings = ChromosomalSettings(**_picked(chosen, *own))
+    if share_35 is None:
+        if births is not None:
+            raise OptionError("--births goes with --share-35. Files bring their own births.")
+        return chromosomal_disorders(_study(files, chosen), settings)
+    if flattened(files):
+        raise OptionError("Give --share-35 or files, not both.")
+    if unused := chosen.keys() - own - {"years", "year"}:
+        raise OptionError(f"--share-35 reads no data, so leave out {_flags(unused)}.")
+    years = chosen.get("years", chosen.get("year"))
+    return from_share_35(share_35, births, YearRange.parse(years) if years else None, settings)
+
+
+def life_lost(
+    *files: Inputs,
+    cohort: int | None = None,
+    life_table: PathLike | None = None,
+    incidence: float | str | None = None,
+    general_expectancy: float | None = None,
+    general_male: float | None = None,
+    general_female: float | None = None,
+    **options: Unpack[BirthsOptions],
+) -> Result:
+    """Life expectancy with Down syndrome and years of life lost, by sex. Defaults are of 1970.
+
+    `incidence` is a share of live births, such as `0.0015` or `"1/660"`. With files, or any option
+    that selects data, it comes from each registry's actual live births.
+    """
+    chosen = given(options, BirthsOptions)
+    settings = LifeLostSettings(
+        cohort,
+        None if life_table is None else read_life_table(life_table),
+        _share(incidence) if isinstance(incidence, str) else incidence,
+        _general(general_expectancy, general_male, general_female),
+    )
+    if not flattened(files) and not any(value is not False for value in chosen.values()):
+        return years_lost(settings)
+    return registry_years_lost(_study(files, chosen), settings, _births_settings(chosen))
+
+
+def _study(files: tuple[Inputs, ...], options: Mapping[str, Any]) -> Study:
+    if "ages" in options:
+        raise OptionError("The prevalence models use mothers of every age. Leave out --ages.")
+    return open_study(files, options)
+
+
+def _picked(options: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return {name: options[name] for name in names if name in options}
+
+
+def _flags(names: set[str]) -> str:
+    return listed("--" + name.replace("_", "-") for name in sorted(names))
+
+
+def _births_settings(options: Mapping[str, Any]) -> BirthsSettings:
+    values = _picked(
+        options, "actual_from", "undercount", "running_mean", "pool_regions", "confidence"
+    )
+    if "rates" in options:
+        values["rates"] = choose_rates(options["rates"], "t21")
+    if "undercount_years" in options:
+        years = options["undercount_years"]
+        values["undercount_years"] = YearRange.parse(years, "--undercount-years")
+    return BirthsSettings(**values)
+
+
+def _survival_settings(options: Mapping[str, Any]) -> PopulationSettings:
+    survival = reconstructed_survival()
+    if "life_table" in options:
+        survival = read_life_table(options["life_table"])["both"]
+    if "survival_factors" in options:
+        survival = with_factors(survival, options["survival_factors"])
+    return PopulationSettings(_births_settings(options), survival)
+
+
+def _share(text: str) -> float:
+    cases, _, births = text.replace(" in ", "/").partition("/")
+    try:
+        return float(cases) / float(births or 1)
+    except (ValueError, ZeroDivisionError):
+        raise OptionError(f'--incidence "{text}" is not like 1/660 or 0.0015.') from None
+
+
+def _general(
+    both: float | None, male: float | None, female: float | None
+) -> dict[str, float] | None:
+    male, female = (both if own is None else own for own in (male, female))
+    if male is None and female is None:
+        return None
+    if male is None or female is None:
+        raise OptionError("Give --general-male with --general-female, or --general-expectancy.")
+    return {"male": male, "female": female}

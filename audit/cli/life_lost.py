@@ -1,0 +1,57 @@
+"""The command `life-lost`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import audit
+from audit.cli import options
+from audit.cli.output import print_by_registry, print_table, show
+from audit.cli.prevalence import births_options, life_table_option
+from audit.cli.tables import number, words
+
+if TYPE_CHECKING:
+    from audit.result import Result
+
+
+@click.command()
+@click.option("--cohort", type=int, metavar="YEAR", help="Survival of those born in this year.")
+@life_table_option
+@click.option("--incidence", metavar="1/660", help="Live births with Down syndrome, as a share.")
+@click.option(
+    "--general-expectancy", type=float, metavar="YEARS", help="Everyone's life expectancy at birth."
+)
+@click.option("--general-male", type=float, metavar="YEARS", help="The same, for males.")
+@click.option("--general-female", type=float, metavar="YEARS", help="The same, for females.")
+@options.format_option
+@options.study_options
+@births_options
+@options.file_options
+def life_lost(files: tuple[str, ...], form: str, **given: Any) -> None:
+    """Life expectancy and years of life lost, by sex.
+
+    With no options it gives the historical figures of 1970. With FILES, --registry, --years or
+    --db, the incidence is each registry's, as in prevalence births.
+
+    \b
+    Example:
+      registry-audit life-lost --cohort 2020 --incidence 1/900 --general-expectancy 81
+    """
+    show(audit.life_lost(*files, **given), form, _print_years_lost)
+
+
+def _print_years_lost(result: Result) -> None:
+    columns = [
+        words("Sex", "sex"),
+        number("Life expectancy\nwith Down syndrome", "life_expectancy"),
+        number("General life\nexpectancy", "general_life_expectancy"),
+        number("Years lost per\n100,000 births", "years_lost_per_100000"),
+    ]
+    if "registry" in result.columns:
+        print_by_registry(
+            result, [*columns, number("Years lost,\nall births", "years_lost", ",.0f")]
+        )
+    else:
+        print_table(result, columns)

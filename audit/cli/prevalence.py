@@ -1,0 +1,191 @@
+"""The `prevalence` group of commands."""
+
+from typing import Any
+
+import click
+
+import audit
+from audit.cli import options
+from audit.cli import prevalence_tables as tables
+from audit.cli.output import show
+
+births_options = options.combined(
+    click.option(
+        "--rates", metavar="NAME|FILE", help="The chance by maternal age. Default: morris-2002."
+    ),
+    click.option(
+        "--actual-from",
+        type=click.Choice(
+            ["reduction", "terminations", "prenatal_diagnoses", "live_cases", "interpolated"]
+        ),
+        metavar="SOURCE",
+        help="Use this source alone: reduction, terminations, prenatal_diagnoses, live_cases or "
+        "interpolated. Default: the first of those that each year has.",
+    ),
+    click.option(
+        "--undercount",
+        type=float,
+        metavar="FACTOR",
+        help="Multiply counted live births by this, such as 1.14.",
+    ),
+    click.option("--undercount-years", metavar="1980-1995", help="Do so in these years only."),
+    click.option(
+        "--running-mean",
+        type=int,
+        metavar="YEARS",
+        help="Average counted live births over this odd number of years.",
+    ),
+    click.option(
+        "--pool-regions",
+        is_flag=True,
+        help="Pool the selected registries' counted live births, and apply that prevalence to "
+        "each one's births.",
+    ),
+)
+life_table_option = click.option(
+    "--life-table",
+    metavar="FILE",
+    help="Your own survival: columns age and survival, and optionally sex and cohort.",
+)
+_survival_options = options.combined(
+    life_table_option,
+    click.option(
+        "--survival-factors",
+        metavar="FILE",
+        help="Factors on child survival: columns cohort (1920-1949) and factor (0.6).",
+    ),
+)
+_data_options = options.combined(options.format_option, options.study_options, options.file_options)
+
+
+@click.group()
+def prevalence() -> None:
+    """Recorded and model-based prevalence.
+
+    \b
+    Example:
+      registry-audit prevalence population births.csv reductions.csv --years 2024
+    """
+
+
+@prevalence.command()
+@births_options
+@options.confidence_option
+@_data_options
+def births(files: tuple[str, ...], form: str, **given: Any) -> None:
+    """Natural and actual live births with Down syndrome.
+
+    Natural births are those expected from the mothers' ages, with no terminations. Actual births
+    need one of: terminations, live_cases, or a table of year and reduction or prenatal_diagnoses.
+
+    \b
+    Example:
+      registry-audit prevalence births births.csv terminations.csv
+    """
+    show(audit.prevalence_births(*files, **given), form, tables.print_births)
+
+
+@prevalence.command()
+@click.option("--by", type=click.Choice(["year", "band", "age"]), help="Split by people's age.")
+@click.option("--project-to", type=int, metavar="YEAR", help="Go on past the data, to this year.")
+@click.option(
+    "--future-reduction", type=float, metavar="R", help="The reduction, 0 to 1, after the data."
+)
+@click.option(
+    "--future-prevalence",
+    type=float,
+    metavar="P",
+    help="Or actual live births per 10,000 after the data.",
+)
+@click.option(
+    "--reached-by", type=int, metavar="YEAR", help="Reach either gradually. Default: at once."
+)
+@_survival_options
+@births_options
+@click.option("--draws", type=int, metavar="N", help="Draws for the intervals. Default: 10000.")
+@click.option("--seed", type=int, metavar="N", help="The same seed gives the same intervals.")
+@options.confidence_option
+@_data_options
+def population(files: tuple[str, ...], form: str, **given: Any) -> None:
+    """People with Down syndrome alive at each year's end.
+
+    It needs births by mother's age for as many past years as you have, and something on
+    terminations, as for births. A table of year and population adds figures per 10,000. --years
+    selects the years shown, not the births used, and may reach past the data.
+
+    \b
+    Example:
+      registry-audit prevalence population births.csv yearly.csv --years 2024 --by band
+    """
+    show(audit.prevalence_population(*files, **given), form, tables.print_population)
+
+
+@prevalence.command()
+@click.option(
+    "--counts",
+    required=True,
+    metavar="FILE",
+    help="Your counts: columns year, age (7, 5-9, 65+), and people or deaths.",
+)
+@click.option(
+    "--enrolled-by",
+    default=7,
+    show_default=True,
+    metavar="AGE",
+    help="The age by which children are taken to be enrolled.",
+)
+@_survival_options
+@births_options
+@_data_options
+def validate(files: tuple[str, ...], form: str, **given: Any) -> None:
+    """The model beside your counts of people or deaths.
+
+    Counts of people by single age in two successive years also give a projection of late
+    enrolment.
+
+    \b
+    Example:
+      registry-audit prevalence validate births.csv yearly.csv --counts people.csv
+    """
+    show(audit.prevalence_validate(*files, **given), form, tables.print_validation)
+
+
+@prevalence.command()
+@click.option(
+    "--share-35",
+    type=float,
+    metavar="PERCENT",
+    help="The percent of mothers aged 35 or more, in place of any data.",
+)
+@click.option("--births", type=float, metavar="N", help="With --share-35: the number of births.")
+@click.option(
+    "--policy",
+    type=click.Choice(["universal", "high-risk", "not-legal"]),
+    help="Screening for all, for high-risk groups only, or no legal termination. Default: the "
+    "registry's own terminations.",
+)
+@click.option(
+    "--access", type=float, metavar="SHARE", help="The share of women with access. Default: 1."
+)
+@click.option(
+    "--own-first", is_flag=True, help="Use --policy only where the registry has no terminations."
+)
+@click.option(
+    "--method",
+    type=click.Choice(["share-35", "bands"]),
+    help="Down syndrome from the share of mothers aged 35+ (the default), or five-year bands.",
+)
+@click.option("--pool-years", is_flag=True, help="Add the selected years together.")
+@options.confidence_option
+@_data_options
+def chromosomal(files: tuple[str, ...], form: str, **given: Any) -> None:
+    """Births with five groups of chromosomal disorders.
+
+    Where the data has cases of Down syndrome, they are set beside the estimate.
+
+    \b
+    Example:
+      registry-audit prevalence chromosomal --share-35 20 --policy universal
+      registry-audit prevalence chromosomal births.csv cases.csv --pool-years
+    """
+    show(audit.prevalence_chromosomal(*files, **given), form, tables.print_chromosomal)

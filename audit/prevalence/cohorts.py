@@ -1,0 +1,48 @@
+"""Passing each year's births through its survival curve (de Graaf 2011, Appendix, step 3).
+
+Every matrix here has a row for each calendar year asked for and a column for each completed age.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audit.reference.survival import Survival
+from audit.stats.intervals import Floats
+
+Years = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Cohorts:
+    """Births with Down syndrome, indexed by calendar year. NaN is unknown."""
+
+    births: Floats
+
+    def alive(self, survival: Survival, years: Years) -> Floats:
+        """People alive at the end of each year."""
+        cohort = birth_years(survival, years)
+        return self._share(cohort, survival.at_year_end(cohort, survival.ages))
+
+    def deaths(self, survival: Survival, years: Years) -> Floats:
+        """Deaths during each year. Those at one age come from two cohorts."""
+        ages, younger = survival.ages, birth_years(survival, years)
+        older = younger - 1
+        since_birthday = survival.at_birthday(younger, ages) - survival.at_year_end(younger, ages)
+        before_birthday = survival.at_year_end(older, ages) - survival.at_birthday(older, ages + 1)
+        return self._share(younger, since_birthday) + self._share(older, before_birthday)
+
+    def _share(self, cohort: Years, share: Floats) -> Floats:
+        # A cohort of unknown size adds nobody once all of it has died.
+        return np.where(share > 0, self.births[cohort] * share, 0.0)
+
+
+def birth_years(survival: Survival, years: Years) -> Years:
+    """The year of birth of those who are each age at each year's end."""
+    return years[:, None] - survival.ages
+
+
+def in_bands(by_age: Floats, starts: Years) -> Floats:
+    """Sum the ages into bands that begin at `starts`; the last is open."""
+    return np.add.reduceat(by_age, starts, axis=1)

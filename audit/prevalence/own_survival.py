@@ -1,0 +1,141 @@
+"""A user's life table, or factors on child survival, read from a file."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from audit.errors import Fault, InputError, OptionError, Place
+from audit.files import PathLike
+from audit.intake.small_tables import SmallTable, read_small_table
+from audit.reference.survival import COHORTS, Survival, for_every_cohort
+from audit.stats.intervals import Floats
+from audit.years import FIRST_YEAR, LAST_YEAR, YearRange
+
+SEXES = ("male", "female")
+OLDEST_AGE = 120
+_SEX_WORDS = {
+    **dict.fromkeys(("male", "males", "m", "men"), "male"),
+    **dict.fromkeys(("female", "females", "f", "women"), "female"),
+    **dict.fromkeys(("both", "all", "total", ""), "both"),
+}
+
+
+def read_life_table(path: PathLike) -> dict[str, Survival]:
+    """Survival for `male`, `female` and `both`, from `age`, `survival`, and `sex` or `cohort`."""
+    table = read_small_table(path, ["age", ["survival", "lx"]], optional=["sex", "cohort"])
+    column = "survival" if "survival" in table.cells else "lx"
+    ages, values = whole_numbers(table, "age", 0, OLDEST_AGE), table.numbers(column)
+    cohorts = [FIRST_YEAR] * len(ages)
+    if "cohort" in table.cells:
+        cohorts = whole_numbers(table, "cohort", FIRST_YEAR, LAST_YEAR)
+    groups: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, sex in enumerate(_sexes(table)):
+        groups[sex][cohorts[index]].append(index)
+
+    birthdays = np.arange(max(ages) + 1)
+    alive = {}
+    for sex, by_cohort in groups.items():
+        curves = [
+            np.interp(birthdays, *_points(table, column, rows, ages, values))
+            for _, rows in sorted(by_cohort.items())
+        ]
+        alive[sex] = for_every_cohort(sorted(by_cohort), np.array(curves))
+    if "both" not in alive:
+        if lacking := [sex for sex in SEXES if sex not in alive]:
+            place = Place(table.file, column="sex")
+            raise InputError(Fault(place, f"No row is {lacking[0]}.", "Give both sexes."))
+        alive["both"] = (alive["male"] + alive["female"]) / 2
+    return {sex: Survival(table.file, alive.get(sex, alive["both"])) for sex in (*SEXES, "both")}
+
+
+def _sexes(table: SmallTable) -> list[str]:
+    words = table.cells.get("sex", [""] * len(table.rows))
+    if faults := [
+        Fault(table.place(index, "sex"), f'"{word}" is not a sex.', "Write male, female or both.")
+        for index, word in enumerate(words)
+        if word.casefold() not in _SEX_WORDS
+    ]:
+        raise InputError(faults)
+    return [_SEX_WORDS[word.casefold()] for word in words]
+
+
+def _points(
+    table: SmallTable, column: str, rows: list[int], ages: list[int], values: list[float]
+) -> tuple[list[int], Floats]:
+    """One curve's ages and shares alive, checked."""
+    rows = sorted(rows, key=ages.__getitem__)
+    first, last = rows[0], rows[-1]
+    faults = []
+
+    def fault(index: int, heading: str, problem: str, remedy: str) -> None:
+        faults.append(Fault(table.place(index, heading), problem, remedy))
+
+    if ages[first] != 0 or values[first] == 0:
+        remedy = "Start at age 0 with everyone alive: 1, 100 or 100000."
+        fault(first, column, "The table does not start with those born.", remedy)
+    elif not np.isclose(np.log10(values[first]) % 1, 0):
+        remedy = "Give those alive at each birthday, starting at age 0 from 1, 100 or 100000."
+        fault(first, column, f"{values[first]:g} at age 0 is not everyone born.", remedy)
+    for younger, older in pairwise(rows):
+        if ages[older] == ages[younger]:
+            remedy = "Give each age once, or tell the rows apart in a sex or cohort column."
+            fault(older, "age", f"Age {ages[older]} is there twice.", remedy)
+        elif values[older] > values[younger]:
+            problem = (
+                f"Survival rises from {values[younger]:g} at age {ages[younger]} "
+                f"to {values[older]:g} at age {ages[older]}."
+            )
+            fault(older, column, problem, "Give the share of those born who are still alive.")
+    if values[last] > 0:
+        remedy = "Add a last row with the age at which survival is 0."
+        fault(last, column, f"The table ends at age {ages[last]} with people alive.", remedy)
+    if faults:
+        raise InputError(faults)
+    return [ages[row] for row in rows], np.array([values[row] for row in rows]) / values[first]
+
+
+def with_factors(survival: Survival, path: PathLike) -> Survival:
+    """Survival from the first birthday on, times the `factor` of each `cohort` (de Graaf 2011)."""
+    table = read_small_table(path, [["cohort", "year"], "factor"])
+    column = "cohort" if "cohort" in table.cells else "year"
+    alive, taken = survival.alive.copy(), np.zeros(len(COHORTS), dtype=bool)
+    faults = []
+    rows = zip(year_ranges(table, column), table.numbers("factor"), strict=True)
+    for index, ((first, last), factor) in enumerate(rows):
+        born = (first <= COHORTS) & (last >= COHORTS)
+        alive[born, 1:] = survival.alive[born, 1:] * factor
+        if (born & taken).any():
+            problem, remedy = "These years are in an earlier row too.", "Give each year once."
+            faults.append(Fault(table.place(index, column), problem, remedy))
+        elif alive[born].max() > 1:
+            problem = f"A factor of {factor:g} leaves more children alive than were born."
+            faults.append(Fault(table.place(index, "factor"), problem, "Write 60% as 0.6."))
+        taken |= born
+    if faults:
+        raise InputError(faults)
+    return Survival(f"{survival.name}, with the factors in {table.file}", alive)
+
+
+def whole_numbers(table: SmallTable, column: str, lowest: int, highest: int) -> list[int]:
+    values = table.numbers(column, lowest, highest)
+    if faults := [
+        Fault(table.place(index, column), f"{value:g} is not a whole number.", "Use whole years.")
+        for index, value in enumerate(values)
+        if value != int(value)
+    ]:
+        raise InputError(faults)
+    return [int(value) for value in values]
+
+
+def year_ranges(table: SmallTable, column: str) -> list[YearRange]:
+    ranges, faults = [], []
+    for index, text in enumerate(table.cells[column]):
+        try:
+            ranges.append(YearRange.parse(text.removesuffix(".0")))
+        except OptionError:
+            remedy = "Write it like 2020 or 1920-1949."
+            faults.append(Fault(table.place(index, column), f'"{text}" is not a year.', remedy))
+    if faults:
+        raise InputError(faults)
+    return ranges

@@ -1,0 +1,235 @@
+"""One registry's figures as arrays indexed by calendar year, with NaN for what is not known.
+
+Counts that have no year stand at `NO_YEAR`, where they meet only each other.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from audit.ages import ALL_AGES
+from audit.completion.by_age import Flags
+from audit.completion.gaps import check_gaps
+from audit.completion.study import PERIOD, Study
+from audit.errors import DataError
+from audit.prevalence.evidence import births_by_period, reported_by_period
+from audit.prevalence.registries import NO_YEAR, Remark
+from audit.reference.rates import Rates
+from audit.stats.intervals import Floats
+from audit.years import LAST_YEAR, YearRange, periods_text
+
+CALENDAR = np.arange(LAST_YEAR + 1)
+DATED = CALENDAR != NO_YEAR
+
+
+class Figure(NamedTuple):
+    """A value for a year or a pooled period. NaN is a suppressed count."""
+
+    first: int
+    last: int
+    value: float
+
+    @property
+    def years(self) -> slice:
+        return slice(self.first, self.last + 1)
+
+
+def unknown() -> Floats:
+    return np.full(len(CALENDAR), np.nan)
+
+
+def years_where(flags: Flags) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(flags).tolist())
+
+
+def years_text(flags: Flags) -> str:
+    return periods_text((year or None, year or None) for year in years_where(flags))
+
+
+def joined_up(values: Floats) -> Floats:
+    """Dated values with straight lines between them, and the end values carried outwards."""
+    known = np.isfinite(values) & DATED
+    if not known.any():
+        return values
+    return np.where(DATED, np.interp(CALENDAR, CALENDAR[known], values[known]), values)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """`figures` holds the measures of `births_by_period` and of `reported_by_period`."""
+
+    study: Study
+    registry: str
+    figures: dict[str, list[Figure]]
+
+    def each_year(self, measure: str) -> Floats:
+        """A rate or a size, which holds in every year of its period."""
+        values = unknown()
+        for figure in self.figures[measure]:
+            values[figure.years] = figure.value
+        return values
+
+    def shared_evenly(self, measure: str) -> Floats:
+        return self.each_year(measure) / self.period_length(measure)
+
+    def period_length(self, measure: str) -> Floats:
+        """The number of years over which each year's value was pooled."""
+        lengths = unknown()
+        for figure in self.figures[measure]:
+            lengths[figure.years] = figure.last - figure.first + 1
+        return lengths
+
+    def cases(self, measure: str) -> Floats:
+        """A count; one pooled over years is shared like their natural births, if all are known."""
+        counts = self.each_year(measure)
+        for figure in self.figures[measure]:
+            if figure.last > figure.first:
+                counts[figure.years] *= (
+                    self.natural[figure.years] / self.natural[figure.years].sum()
+                )
+        return counts
+
+    @cached_property
+    def births(self) -> Floats:
+        return self.shared_evenly("births")
+
+    @cached_property
+    def has_births(self) -> Flags:
+        return np.isfinite(self.births)
+
+    @cached_property
+    def has_ages(self) -> Flags:
+        return np.isfinite(self.each_year("natural"))
+
+    @cached_property
+    def natural(self) -> Floats:
+        return self.births * self.per_birth("natural")
+
+    def per_birth(self, measure: str) -> Floats:
+        """A year with only a total of births borrows from its neighbours (de Graaf 2022, S1A)."""
+        return joined_up(self.shared_evenly(measure) / self.births)
+
+    def periods_shown(self) -> list[Figure]:
+        """The periods of births in the selected years. Raises if there are none to work on."""
+        years = self.study.years
+        self.refuse_suppressed_births(years)
+        self.require_births()
+        shown = [
+            figure
+            for figure in self.figures["births"]
+            if years is None or years.first <= figure.first <= figure.last <= years.last
+        ]
+        if not shown:
+            raise DataError(
+                f"No whole period of births lies in --years {years}. "
+                f"The data has births for: {years_text(self.has_births)}."
+            )
+        return sorted(shown)
+
+    def require_births(self) -> None:
+        if not self.has_ages.any():
+            self.refuse_suppressed_births(None)
+        if not self.has_births.any():
+            raise DataError("There are no births. Supply them by year and maternal age.")
+        if not self.has_ages.any():
+            raise DataError(
+                "The births have no maternal ages. Supply them by age, in a maternal_age column."
+            )
+
+    def refuse_suppressed_births(self, years: YearRange | None) -> None:
+        hidden = self.study.table("gaps").filter(registry=self.registry, measure="births")
+        if years is not None:
+            hidden = hidden.filter(
+                pl.col("year_to") >= years.first, pl.col("year_from") <= years.last
+            )
+        if not hidden.is_empty():
+            check_gaps(self.study, hidden, ALL_AGES, ("births",))
+
+    def births_remarks(self, used: Flags) -> list[Remark]:
+        ageless = used & self.has_births & ~self.has_ages
+        return [
+            Remark(
+                "No mother's age is known ({years}), so the chance per birth comes from the "
+                "nearest years that have ages.",
+                years_where(ageless & np.isfinite(self.natural)),
+            ),
+            Remark(
+                "No mother's age is known for the births with no year, so nothing is estimated.",
+                years_where(ageless & np.isnan(self.natural)),
+            ),
+        ]
+
+    def _can_use(self, measure: str, figure: Figure) -> bool:
+        if self.has_births[figure.years].all():
+            return True
+        if measure == "reduction":
+            return figure.first != NO_YEAR and bool(self.has_births[DATED].any())
+        # One year's terminations also serve the next year's births.
+        next_year = self.has_births[figure.last + 1 : figure.last + 2]
+        return measure == "prevented" and figure.first == figure.last and bool(next_year.any())
+
+    def unusable_remarks(self, measures: tuple[str, ...], used: Flags) -> list[Remark]:
+        """Why counts that the data holds were not used."""
+        hidden, unmatched = np.zeros((2, len(CALENDAR)), dtype=bool)
+        for measure in measures:
+            for figure in self.figures[measure]:
+                hidden[figure.years] |= np.isnan(figure.value)
+                unmatched[figure.years] |= not self._can_use(measure, figure)
+        return [
+            Remark(
+                "A total of cases with a suppressed or missing cell ({years}) was not used. "
+                "Choose a value to stand for each such cell with --suppressed-as.",
+                years_where(hidden & used),
+            ),
+            Remark(
+                "Counts or figures for {years} are not used, as no births have exactly the same "
+                "years. Supply those births, or give an undated file its year with --year.",
+                years_where(unmatched),
+            ),
+        ]
+
+
+def figures_by_registry(rows: pl.DataFrame) -> dict[str, dict[str, list[Figure]]]:
+    """Rows of `measure` and `value` by period, looked up by registry and measure."""
+    found: dict[str, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
+    filled = rows.with_columns(
+        pl.col("year_from", "year_to").fill_null(NO_YEAR), pl.col("value").fill_null(np.nan)
+    )
+    for registry, first, last, measure, value in filled.select(
+        *PERIOD, "measure", "value"
+    ).iter_rows():
+        found[registry][measure].append(Figure(first, last, value))
+    return found
+
+
+def timelines(
+    study: Study, rates: Rates, more: pl.DataFrame | None = None
+) -> tuple[list[Timeline], list[str]]:
+    """A timeline for each registry, with any `more` rows of `measure` and `value`; and notes."""
+    births, notes = births_by_period(study, rates)
+    parts = [
+        births.unpivot(index=PERIOD, variable_name="measure").drop_nulls("value"),
+        reported_by_period(study),
+    ]
+    figures = figures_by_registry(pl.concat(parts if more is None else [*parts, more]))
+    return [Timeline(study, name, figures[name]) for name in study.registries], notes
+
+
+def period_rows(registry: str | None, periods: list[Figure], **yearly: Floats) -> pl.DataFrame:
+    """A row for each period, with each yearly array summed over it. NaN becomes null."""
+    keys = pl.DataFrame(
+        [(registry, p.first or None, p.last or None) for p in periods],
+        dict(zip(PERIOD, (pl.String, pl.Int16, pl.Int16), strict=True)),
+        orient="row",
+    )
+    edges = np.array([(p.first, p.last + 1) for p in periods]).ravel()
+    return keys.with_columns(
+        pl.Series(name, np.add.reduceat(np.append(values, 0.0), edges)[::2], nan_to_null=True)
+        for name, values in yearly.items()
+    )
