@@ -41,13 +41,24 @@ _OPTIONS = (
     ),
     click.option(
         "--date-order",
-        type=click.Choice(["dmy", "mdy"]),
+        type=click.Choice(["dmy", "mdy", "ymd"]),
         help="Whether 03/04/2020 has the day or the month first.",
     ),
     click.option(
         "--decimal",
         type=click.Choice(["point", "comma"]),
         help="The decimal mark, where 1.234 or 1,234 could be read two ways.",
+    ),
+    click.option(
+        "--measure",
+        metavar="OURS",
+        help="What a table counts if its headings do not say, such as births or live_cases.",
+    ),
+    click.option(
+        "--outcome",
+        metavar="OURS=THEIRS",
+        multiple=True,
+        help="What an outcome code in records means, as in termination=3. Repeatable.",
     ),
 )
 

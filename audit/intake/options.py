@@ -21,3 +21,5 @@ class ReadingOptions(TypedDict, total=False):
     records: str | None
     date_order: str | None
     decimal: str | None
+    measure: str | None
+    outcome: Pairs | None

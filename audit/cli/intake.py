@@ -1,0 +1,123 @@
+"""The commands `inspect` and `template`."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import audit
+from audit.cli import options
+from audit.cli.output import print_heading, print_paragraph, print_table, show
+from audit.cli.tables import MISSING, Column, Row, words
+from audit.errors import Place
+from audit.text import amount, counted, listed, printable
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from audit.result import Result
+
+_ROWS_SHOWN = 60
+_HEADINGS = {
+    "maternal_age": "age",
+    "live_cases": "live\ncases",
+    "stillborn_cases": "still-\nborn",
+    "terminations_early": "term.\nearly",
+    "terminations_late": "term.\nlate",
+    "terminations_after_24w": "term.\n>24w",
+    "terminations": "term.\nuntimed",
+    "prenatal_diagnoses": "prenatal\ndiagnoses",
+}
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@click.option(
+    "--all", "every_row", is_flag=True, help=f"Print every row, not the first {_ROWS_SHOWN}."
+)
+@options.registry_option
+@options.condition_option
+@options.file_options
+@options.format_option
+def inspect(files: tuple[str, ...], form: str, every_row: bool, **given: Any) -> None:
+    """Show how files are understood, and store nothing.
+
+    \b
+    Example:
+      registry-audit inspect births.xlsx --sheet "Table 3"
+    """
+
+    def for_people(result: Result) -> None:
+        _print_reading(result)
+        _print_rows(result, len(result) if every_row else _ROWS_SHOWN)
+
+    show(audit.inspect(*files, **given), form, for_people)
+
+
+def _print_reading(result: Result) -> None:
+    skipped = result.tables["skipped"]
+    for (file, sheet), columns in result.tables["columns"].group_by(
+        "file", "sheet", maintain_order=True
+    ):
+        print_heading(str(Place(str(file), sheet and str(sheet))))
+        for read_as, run in groupby(columns.iter_rows(named=True), lambda row: row["read_as"]):
+            print_paragraph(f"{_columns_text(list(run))}: {read_as}", indent="  ")
+        mine = skipped.filter(skipped["sheet"].eq_missing(sheet), file=file)
+        for (reason,), rows in mine.group_by("reason", maintain_order=True):
+            print_paragraph(f"Skipped as {reason}: row {listed(rows['row'], 12)}", indent="  ")
+        click.echo()
+
+
+def _columns_text(run: list[Row]) -> str:
+    named = [f'{row["column"]} "{row["heading"]}"'.removesuffix(' ""') for row in run]
+    return listed(named) if len(run) < 4 else f"{named[0]} to {named[-1]}"
+
+
+def _print_rows(rows: pl.DataFrame, most: int) -> None:
+    def measure(name: str) -> Column:
+        def cell(row: Row) -> str:
+            if row[name] is None:
+                return "missing" if name in (row.get("missing") or "").split(", ") else MISSING
+            return f"{row[name]:,.10g}" if row[name] % 1 else amount(row[name])
+
+        return Column(_HEADINGS.get(name, name), cell)
+
+    measures = [name for name, dtype in rows.schema.items() if dtype.is_float()]
+    labels = [
+        n for n in ("year", "maternal_age", "condition") if n in rows.columns and rows[n].count()
+    ]
+    columns = [
+        *(words(_HEADINGS.get(name, name), name) for name in labels),
+        *map(measure, measures),
+    ]
+    for (name,), shown in rows.head(most).group_by("registry", maintain_order=True):
+        print_heading(str(name))
+        print_table(shown, columns)
+        click.echo()
+    registries = rows["registry"].unique(maintain_order=True)
+    totals = [
+        f"{name} {amount(float(rows[name].sum()))}"
+        for name in measures
+        if name not in ("population", "reduction")
+    ]
+    text = counted(len(rows), "row")
+    if len(rows) > most:
+        text += f", of which {most} are shown (--all shows the rest)"
+    if len(registries) > 1:
+        text += f"; {len(registries):,} registries: {listed(registries, 8)}"
+    print_paragraph(f"{text}." + f" In all: {'; '.join(totals)}." * bool(totals))
+
+
+@click.command()
+@options.output_option("The file to write: .xlsx or .csv.")
+def template(output: str) -> None:
+    """Write a blank table to fill in.
+
+    \b
+    Example:
+      registry-audit template -o counts.xlsx
+    """
+    audit.write_template(output)
+    click.echo(printable(f"Wrote {output}. Fill it in, then run: registry-audit load {output}"))

@@ -1,0 +1,143 @@
+"""Maternal ages and bands, as offices and typists write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+from audit.ages import OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST
+from audit.intake.vocabulary import fold, is_total, look_up, phrases, says
+
+Band = tuple[int, int] | tuple[None, None]
+
+UNKNOWN_AGE: Band = (None, None)
+ALL = -1
+ALL_AGES_TOTAL: Band = (ALL, ALL)
+_UNKNOWN_CODES = ("99", "999")
+# "12-" closes a table at its young end, and "45-" at its old end.
+_MIDDLE_AGE = 25
+
+_TOKEN = re.compile(r"\d+|[^\W\d_]+|[<>]=?|[-+&]|[^\s_:]")
+_FOOTNOTE = re.compile(
+    r"(\s*(\(\w\)|\[[\w ]{1,8}\]|[*†‡#]+)|\s\d\)|(?<=[^\W\d_]{3})\d(,\d)*|(?<=[\w+])\s\d(,\d)*)+$"
+)
+_SHAPES = {
+    "n": "exact",
+    "n to n": "between",
+    "n - n": "between",
+    "n to_below n": "between_below",
+    "below n": "below",
+    "at_most n": "at_most",
+    "n at_most": "at_most",
+    "to n": "up_to",
+    "to_below n": "below",
+    "- n": "up_to",
+    "above n": "above",
+    "at_least n": "at_least",
+    "n at_least": "at_least",
+    "n - at_least": "at_least",
+    "n -": "onward",
+}
+
+
+@cache
+def _age_words() -> dict[tuple[str, ...], str]:
+    return {tuple(_TOKEN.findall(fold(phrase))): its for phrase, its in phrases("age_words")}
+
+
+@lru_cache(maxsize=20_000)
+def _shape(text: str) -> tuple[str, int, int] | None:
+    """How a label relates its one or two numbers."""
+    spelled = _FOOTNOTE.sub("", fold(text[:60]).lstrip("'")).rstrip(".")
+    spelled = re.sub(r"(?<=\d)[.,]0+\b", "", re.sub(r"(?<=\d)(_|--|\.\.)(?=\d)", "-", spelled))
+    if interval := re.fullmatch(r"([\[(])(\d+), ?(\d+)([\])])", spelled):
+        first, last = int(interval[2]) + (interval[1] == "("), int(interval[3])
+        return "between" if interval[4] == "]" else "between_below", first, last
+    tokens, known = tuple(_TOKEN.findall(spelled)), _age_words()
+    tokens = tuple(token for token in tokens if token not in "()")
+    shape, numbers, start = [], [], 0
+    while start < len(tokens):
+        end = next((end for end in range(start + 3, start, -1) if tokens[start:end] in known), None)
+        if end is None and tokens[start].isdecimal():
+            numbers.append(int(tokens[start]))
+        shape.append(known[tokens[start:end]] if end else re.sub(r"\d+", "n", tokens[start]))
+        start = end or start + 1
+    relation = _SHAPES.get(" ".join(word for word in shape if word != "unit"))
+    return (relation, numbers[0], numbers[-1]) if relation and numbers else None
+
+
+def looks_like_age(text: str) -> bool:
+    """Spelled like an age or a band, whether or not a mother could have it."""
+    shape = _shape(text)
+    return shape is not None and shape[2] < 200
+
+
+def is_unknown(text: str) -> bool:
+    spelled = _FOOTNOTE.sub("", fold(text))
+    bare = re.sub(r"\b(age|of|mother|maternal|alter|edad|eta|leeftijd)\b|'s", "", spelled)
+    return text in ("?", ".") or says(bare, "unknown")
+
+
+@lru_cache(maxsize=20_000)
+def read_age(text: str) -> Band | None:
+    """None if the text is no age that a mother can have."""
+    if shape := _shape(text):
+        relation, first, last = shape
+        if relation == "exact" and str(first) in _UNKNOWN_CODES:
+            return UNKNOWN_AGE
+        return _band(relation, first, last)
+    if is_unknown(text):
+        return UNKNOWN_AGE
+    return ALL_AGES_TOTAL if is_total(text) else None
+
+
+def _band(relation: str, first: int, last: int) -> Band | None:
+    if relation == "onward":
+        relation = "at_most" if first < _MIDDLE_AGE else "at_least"
+    low, high = {
+        "between_below": (first, last - 1),
+        "below": (OPEN_BELOW, last - 1),
+        "at_most": (OPEN_BELOW, last),
+        "up_to": (OPEN_BELOW, last),
+        "above": (first + 1, OPEN_ABOVE),
+        "at_least": (first, OPEN_ABOVE),
+    }.get(relation, (first, last))
+    if low > high or high < YOUNGEST or low > OLDEST or high > 130:
+        return None
+    return OPEN_BELOW if low < YOUNGEST else low, OPEN_ABOVE if high > OLDEST else high
+
+
+def read_ages(texts: Iterable[str]) -> dict[str, Band | None]:
+    """The labels of one table. Those that can be read two ways are settled by the others."""
+    bands = {text: read_age(text) or band_from_date(text) for text in texts}
+    shapes = {text: shape for text in bands if (shape := _shape(text)) and bands[text]}
+    closed = [shape for shape in shapes.values() if shape[0] in ("exact", "between")]
+    starts, ends = {shape[1] for shape in closed}, {shape[2] for shape in closed}
+    onward = sorted({shape[1] for shape in shapes.values() if shape[0] == "onward"})
+    for text, (relation, age, _) in shapes.items():
+        if relation == "above" and age - 1 in ends and age not in ends:
+            bands[text] = _band("at_least", age, age)
+        elif relation == "up_to" and age in starts:
+            bands[text] = _band("below", age, age)
+        elif relation == "onward" and len(onward) > 2 and age != onward[-1]:
+            bands[text] = _band("between_below", age, onward[onward.index(age) + 1])
+    return bands
+
+
+def band_from_date(text: str) -> Band | None:
+    """The band behind `Oct-14` or `2014-10-01`. Only bands that start at 10 to 12 can be dates."""
+    parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"[ T]00:00(:00)?$", "", text[:30]))
+    months = [look_up("months", part) for part in parts if not part.isdecimal()]
+    numbers = [int(part) for part in [*months, *parts] if part and part.isdecimal()]
+    if (
+        None in months
+        or len(numbers) != len(parts)
+        or len(parts) not in ((2, 3) if months else (3,))
+    ):
+        return None
+    # The spreadsheet added either this year, or the first of the month.
+    numbers = [n % 100 for n in numbers if n != 1 and (n < 100 or 1 in numbers or len(parts) == 2)]
+    if len(numbers) == 2 and YOUNGEST <= min(numbers) <= 12 < max(numbers) < 20:
+        return min(numbers), max(numbers)
+    return None

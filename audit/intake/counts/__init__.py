@@ -1,0 +1,1 @@
+"""From a table of counts, in any layout, to entries."""

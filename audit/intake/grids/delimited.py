@@ -1,0 +1,180 @@
+"""Text files: finding the delimiter, and splitting lines into cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+
+import polars as pl
+
+from audit.errors import Place
+from audit.intake import limits
+from audit.intake.choices import Choices
+from audit.intake.grids.aligned import aligned_batches
+from audit.intake.grids.decoding import utf8_chunks
+from audit.intake.grids.grid import Grid, check_cell_lengths, check_width, letter, lettered
+from audit.intake.grids.source import Bytes
+from audit.intake.log import Log, refusal
+from audit.intake.vocabulary import look_up, terms
+
+_DELIMITERS = "\t;|,"
+_SPACES = " "
+_SAMPLE_BYTES = 1 << 18
+_SAMPLE_LINES = 300
+_SEP_LINE = re.compile(rb'"?sep=([^\w\n"])"?[^\w\n]*\n', re.IGNORECASE)
+_VALUE = re.compile(r"\s*\d[\d.,'/ -]*(?<=\d)\s*")
+_ENDS_IN_DIGIT = re.compile(r"\d\W*$")
+_OPEN_QUOTE = "Close the quotation mark, or remove it."
+
+
+def text_grid(source: Bytes, choices: Choices, log: Log) -> Grid:
+    chunks = utf8_chunks(source, choices.encoding, log)
+    first = next(chunks)
+    declared = _SEP_LINE.match(first)
+    sample = first[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
+    lines = [line[:20_000] for line in sample if line.strip()][:_SAMPLE_LINES]
+    delimiter = declared[1].decode() if declared else _delimiter(lines)
+    started = [chain([first], chunks)]
+
+    def read() -> Iterator[pl.DataFrame]:
+        text = started.pop() if started else utf8_chunks(source, choices.encoding, log)
+        if declared:
+            text = chain([next(text)[declared.end() - 1 :]], text)
+        if delimiter == _SPACES:
+            return aligned_batches(source.place, text)
+        return _batches(source.place, text, delimiter)
+
+    return Grid(source.place, read, delimiter)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The delimiter that frees the most values, among those that also split a line of headings."""
+    splits = {
+        mark: [next(csv.reader([line], delimiter=mark)) for line in lines if mark in line]
+        for mark in _DELIMITERS
+    }
+    # A comma in a title does not make a delimiter: the lines of numbers must split too.
+    numbered = sum(bool(_ENDS_IN_DIGIT.search(line)) for line in lines)
+    headed = {
+        mark: rows
+        for mark, rows in splits.items()
+        if _has_headings(rows) and 2 * len(rows) >= numbered
+    }
+    splits = headed or {**splits, _SPACES: [line.split() for line in lines]}
+    values = {
+        mark: sum(bool(_VALUE.fullmatch(cell)) for row in rows if len(row) > 1 for cell in row)
+        for mark, rows in splits.items()
+    }
+    best = max(values, key=lambda mark: values[mark])
+    if best == _SPACES:
+        # Labels such as "20 - 24 years" hold more numbers than a narrow table does.
+        common = [mark for mark in "\t;|" if len(splits[mark]) > len(lines) / 2]
+        return common[0] if common else best if values[best] else ","
+    return best
+
+
+def _has_headings(rows: list[list[str]]) -> bool:
+    widths = Counter(len(row) for row in rows)
+    return any(
+        len(row) > 1
+        and (widths[len(row)] > 1 or len(row) > 2 or len(rows) <= 2)
+        and any(_is_heading(cell) for cell in row[:20])
+        for row in rows[:60]
+    )
+
+
+def _is_heading(cell: str) -> bool:
+    found = terms(cell[:80])
+    is_key = found.has("age", "year", "place") and not found.has("births") and len(found.rest) < 12
+    return is_key or bool(look_up("headings", cell[:80])) or cell.strip().lower() == "births"
+
+
+def _batches(place: Place, chunks: Iterator[bytes], delimiter: str) -> Iterator[pl.DataFrame]:
+    row, width = 1, 0
+    for chunk in chunks:
+        if not chunk:
+            continue
+        width = width or _sample_width(chunk, delimiter)
+        check_width(place, width)
+        # Short lines are padded to the full width, so a few bytes can stand for many cells.
+        if len(chunk) * width > limits.TABLE_CELLS * 4:
+            _check_cells(place, chunk.count(b"\n") * width)
+        cells = _split_quickly(chunk, delimiter, width)
+        if cells is None:
+            cells = _split_leniently(place, chunk, delimiter, row)
+        batch = lettered(cells, row)
+        check_cell_lengths(place, batch)
+        if b'"' in chunk and chunk.count(b"\n") > batch.height:
+            _refuse_swallowed_rows(place, batch, delimiter)
+        row, width = row + batch.height, cells.width
+        yield batch
+
+
+def _check_cells(place: Place, cells: int) -> None:
+    if cells > limits.TABLE_CELLS // 4:
+        raise limits.past_limit(place, "A stretch of short lines", limits.TABLE_CELLS // 4, "cells")
+
+
+def _sample_width(chunk: bytes, delimiter: str) -> int:
+    lines = chunk[:_SAMPLE_BYTES].split(b"\n")[:_SAMPLE_LINES]
+    return 1 + max(re.sub(rb'"[^"]*"', b"", line).count(delimiter.encode()) for line in lines)
+
+
+def _split_quickly(chunk: bytes, delimiter: str, width: int) -> pl.DataFrame | None:
+    """None if the text is not strict CSV of at most this width."""
+    if b'"' in chunk and f'{delimiter} "'.encode() in chunk:
+        return None
+    try:
+        return pl.read_csv(
+            chunk,
+            has_header=False,
+            separator=delimiter,
+            schema={letter(index): pl.String for index in range(width)},
+            missing_columns="insert",
+            truncate_ragged_lines=False,
+            raise_if_empty=False,
+        )
+    except pl.exceptions.PolarsError:
+        return None
+
+
+def _split_leniently(place: Place, chunk: bytes, delimiter: str, first_row: int) -> pl.DataFrame:
+    # A last line that comes back as its own row shows that no quotation was left open.
+    text = chunk.decode().removesuffix("\n") + "\nend"
+    rows: list[list[str]] = []
+    try:
+        for cells in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
+            check_width(place, len(cells))
+            rows.append(cells)
+    except csv.Error as error:
+        problem = f"A cell runs on past the limit of {limits.CELL_CHARACTERS:,} characters."
+        at = place._replace(row=first_row + len(rows))
+        raise refusal(at, problem, "Look for a quotation mark that is never closed.") from error
+    if rows.pop() != ["end"]:
+        at = place._replace(row=first_row + len(rows))
+        raise refusal(at, "A quotation mark is opened and never closed.", _OPEN_QUOTE)
+    width = max(1, *map(len, rows))
+    _check_cells(place, width * len(rows))
+    columns = {
+        letter(index): [cells[index] or None if index < len(cells) else None for cells in rows]
+        for index in range(width)
+    }
+    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+
+
+def _refuse_swallowed_rows(place: Place, batch: pl.DataFrame, delimiter: str) -> None:
+    """Two stray quotation marks make one cell of the rows between them."""
+    cell = pl.col(pl.String)
+    swallowed = (
+        cell.str.contains("\n", literal=True)
+        & (cell.str.count_matches(delimiter, literal=True) >= max(1, batch.width - 2))
+        & cell.str.contains(rf"\d{re.escape(delimiter)}\S|{re.escape(delimiter)}\d+(\n|$)")
+    )
+    rows = batch.filter(pl.any_horizontal(swallowed))["row"]
+    if len(rows):
+        problem = "A quotation mark opened here takes in the rows below."
+        raise refusal(place._replace(row=rows[0]), problem, _OPEN_QUOTE)

@@ -1,0 +1,95 @@
+"""The bytes of one input: a file or standard input, unpacked if it is gzip."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, NamedTuple, cast
+
+from audit.errors import Place
+from audit.intake import limits
+from audit.intake.log import refusal
+
+BLOCK_BYTES = 1 << 20
+_PIPED_IN_MEMORY = 64 * limits.MEGABYTE
+
+
+class Bytes(NamedTuple):
+    """`stream` can be read again from the start. `sha256` is of the file as it was given."""
+
+    place: Place
+    stream: IO[bytes]
+    sha256: str
+
+
+@contextmanager
+def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
+    name = os.fspath(given)
+    place = Place("standard input" if name == "-" else name)
+    with ExitStack() as stack:
+        try:
+            stream = sys.stdin.buffer if name == "-" else stack.enter_context(_open(place))
+            if name == "-" or not stream.seekable():
+                copy = stack.enter_context(tempfile.SpooledTemporaryFile(_PIPED_IN_MEMORY))
+                sha256, size = _digest(place, stream, copy)
+                stream = cast(io.BufferedReader, copy)
+            else:
+                _check_size(place, os.fstat(stream.fileno()).st_size)
+                sha256, size = _digest(place, stream)
+            yield Bytes(place, _unpacked(place, stream, size), sha256)
+        except OSError as error:
+            problem = f"It cannot be read: {error.strerror or error}."
+            raise refusal(place, problem, "Check the file and its permissions.") from error
+
+
+def _open(place: Place) -> IO[bytes]:
+    path = Path(place.file)
+    if path.is_dir():
+        raise refusal(place, "This is a folder.", "Name the files in it.")
+    if not path.exists():
+        raise refusal(place, "There is no such file.", "Check its name and folder.")
+    return path.open("rb")
+
+
+def _check_size(place: Place, size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise limits.past_limit(place, "The file", limits.FILE_BYTES // limits.MEGABYTE, "MB")
+
+
+def _digest(place: Place, stream: IO[bytes], copy: IO[bytes] | None = None) -> tuple[str, int]:
+    digest, size = hashlib.sha256(), 0
+    while block := stream.read(BLOCK_BYTES):
+        size += len(block)
+        _check_size(place, size)
+        digest.update(block)
+        if copy is not None:
+            copy.write(block)
+    return digest.hexdigest(), size
+
+
+def _unpacked(place: Place, stream: IO[bytes], packed: int) -> IO[bytes]:
+    stream.seek(0)
+    is_gzip = stream.read(2) == b"\x1f\x8b"
+    stream.seek(0)
+    if not is_gzip:
+        return stream
+    import gzip
+    import zlib
+
+    # The size that a gzip file declares can lie, so count it.
+    inner, size = gzip.GzipFile(fileobj=stream, mode="rb"), 0
+    try:
+        while block := inner.read(BLOCK_BYTES):
+            size += len(block)
+            limits.check_unpacked(place, packed, size, limits.FILE_BYTES)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        problem = "This gzip file is damaged or cut off."
+        raise refusal(place, problem, "Download or copy it again.") from error
+    inner.seek(0)
+    return cast(IO[bytes], inner)

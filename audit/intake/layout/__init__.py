@@ -1,0 +1,1 @@
+"""Where a table lies in a grid, and what each of its columns holds."""

@@ -1,0 +1,61 @@
+"""What a table's titles, and the name of its sheet, say of its year and its ages."""
+
+from __future__ import annotations
+
+from audit.intake.cells.periods import Period, periods_in_title
+from audit.intake.layout.table import Table
+from audit.intake.vocabulary import Terms, terms
+from audit.text import listed
+from audit.years import period_text
+
+
+def title_terms(table: Table) -> Terms:
+    titles = table.titles or table.outer_titles
+    return terms(" ".join(line for line in titles if not is_remark(line))[:1000])
+
+
+def is_remark(line: str) -> bool:
+    return terms(" ".join(line.split()[:2])).has("remark") or line.startswith(("©", "*"))
+
+
+def stated_period(table: Table) -> Period | None:
+    """The period of a table that has no years in it."""
+    if year := table.choices.year:
+        table.choices.used.add("year")
+        return year.first, year.last
+    sheet = periods_in_title(table.grid.place.sheet or "")
+    titled = [found for line in table.titles if (found := periods_in_title(line))]
+    periods = set().union(*titled)
+    if not periods and table.outer_titles and any(map(periods_in_title, table.outer_titles)):
+        problem = "An earlier table has a year in its title, and this one has none."
+        raise table.refuse(problem, "Write the year above it.")
+    # A title may give the whole span, and the sheet or a subtitle the one year within it.
+    narrowest = sheet or (titled[-1] if titled else set())
+    if len(narrowest) == 1:
+        first, last = next(iter(narrowest))
+        periods = {(a, b) for a, b in periods if not a <= first <= last <= b} | narrowest
+    periods |= sheet
+    if len(periods) > 1:
+        named = [period_text(*period) for period in sorted(periods)]
+        problem = f"The table has no years in it, and its titles name {listed(named)}."
+        raise table.refuse(problem, f"Say which is meant, as in --year {named[-1]}.")
+    if not periods:
+        return None
+    period = periods.pop()
+    if sheet:
+        table.remark("The year is taken from the name of the sheet.")
+    else:
+        table.remark(
+            f"The year, {period_text(*period)}, is taken from the title; --year overrides it."
+        )
+    return period
+
+
+def check_age_definition(table: Table, headings: list[str]) -> None:
+    found = terms(" ".join([*table.titles, *headings])[:2000])
+    if found.has("reached") and table.choices.age_definition is None:
+        raise table.refuse(
+            "The ages seem to be those reached during the year, which run half a year older "
+            "than completed years.",
+            "Add --age-definition reached to convert them, or --age-definition completed.",
+        )

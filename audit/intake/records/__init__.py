@@ -1,0 +1,1 @@
+"""From one row per case or birth to entries."""

@@ -1,0 +1,1 @@
+"""From the entries of all the files to tables that keep the rules of a `Dataset`."""

@@ -1,0 +1,152 @@
+"""Adds up parts of a whole, such as the sexes, once, and checks them against their total."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from audit.intake.choices import option
+from audit.intake.entries import PERIOD, TOTAL, Entries, Part
+from audit.intake.log import Log, quoted
+from audit.intake.tidy.cells import CELL_COLUMNS, CELL_KEYS, differs, summed, without_repeats
+from audit.intake.tidy.mismatches import note_mismatches
+from audit.text import listed
+
+_MOST_LABELS_COMPARED = 40
+
+
+def without_parts(cells: pl.DataFrame, entries: Entries, log: Log) -> pl.DataFrame:
+    """Tables that are broken down in the same way are one table, however many files hold it."""
+    shapes: dict[frozenset[str], list[int]] = {}
+    for number, origin in enumerate(entries.origins):
+        shapes.setdefault(frozenset(part.key for part in origin.parts), []).append(number)
+    wholes = []
+    for numbers in shapes.values():
+        parts = list(
+            {part.key: part for n in numbers for part in entries.origins[n].parts}.values()
+        )
+        keys = [part.key for part in parts]
+        mine = cells.filter(pl.col("origin").is_in(numbers))
+        if mine.is_empty():
+            continue
+        mine = without_repeats(mine.select(*CELL_COLUMNS, *keys), [*CELL_KEYS, *keys], entries, log)
+        while parts:
+            part = parts.pop()
+            mine = _add_up(mine, part, [*CELL_KEYS, *(other.key for other in parts)], entries, log)
+        wholes.append(mine.select(CELL_COLUMNS))
+    return pl.concat(wholes) if wholes else cells.select(CELL_COLUMNS)
+
+
+def _add_up(
+    cells: pl.DataFrame, part: Part, keys: list[str], entries: Entries, log: Log
+) -> pl.DataFrame:
+    is_total = pl.col(part.key) == TOTAL
+    pieces, totals = cells.filter(~is_total), cells.filter(is_total).drop(part.key)
+    sums = summed(pieces, keys, pl.len().alias("pieces"))
+    alone = sums.join(totals, on=keys, how="anti", nulls_equal=True)
+    several = alone.filter(pl.col("pieces") > 1)
+    if several.height:
+        untotalled = pieces.join(several, on=keys, how="semi", nulls_equal=True)
+        _check_sum_is_safe(untotalled, part, keys, entries, log)
+    added = sums.select(*keys, "pieces", added="known", added_hidden="hidden")
+    totals = totals.join(added, on=keys, how="left", nulls_equal=True, maintain_order="left")
+    whole = (pl.col("hidden") == 0) & (pl.col("added_hidden") == 0)
+    off = (whole & differs(pl.col("known"), pl.col("added"))).fill_null(False)
+    # Parts that seldom match their total are not all of it, or overlap. Then the total stands.
+    compared = (whole & (pl.col("known") + pl.col("added") > 0)).sum().over(*PERIOD, "measure")
+    partition = (2 * off.sum().over(*PERIOD, "measure") <= compared) & (pl.col("pieces") > 1)
+    usable = (pl.col("hidden") > 0) & (pl.col("added_hidden") == 0) & (pl.col("pieces") > 1)
+    totals = totals.with_columns(
+        off=off, use_parts=(partition & (off | usable) & part.sure).fill_null(False)
+    )
+    for use_parts, used in ((True, "The parts are used."), (False, "The totals are used.")):
+        found = totals.filter("off", pl.col("pieces") > 1, use_parts=use_parts)
+        note_mismatches(
+            found.iter_rows(named=True), f"the parts by {quoted(part.name)}", used, entries, log
+        )
+    for origin in totals.filter(pl.col("pieces") > 1)["origin"].unique().sort().head(1):
+        hint = (
+            ""
+            if part.sure
+            else f" If they are registries, add {option('--column', f'registry={part.handle}')}."
+        )
+        log.remark(
+            entries.origins[origin].place,
+            f"The parts by {quoted(part.name)} are counted once, and checked against their "
+            f"totals.{hint}",
+        )
+    totals = totals.with_columns(
+        known=pl.when("use_parts").then("added").otherwise("known"),
+        hidden=pl.when("use_parts").then("added_hidden").otherwise("hidden"),
+    )
+    columns = [*keys, "known", "hidden", "origin", "row"]
+    return pl.concat([alone.select(columns), totals.select(columns)])
+
+
+def _check_sum_is_safe(
+    pieces: pl.DataFrame, part: Part, keys: list[str], entries: Entries, log: Log
+) -> None:
+    pieces = pieces.sort("origin", "row")
+    labels = pieces[part.key].unique(maintain_order=True).to_list()
+    first = pieces.row(0, named=True)
+    place = entries.origins[first["origin"]].place
+    at = place._replace(row=first["row"], column=part.name)
+    # Labels that hardly repeat may be identifiers.
+    shown = labels if len(labels) <= 3 or 2 * len(labels) <= pieces.height else []
+    if not part.sure:
+        example = next(filter(None, shown), "VALUE")
+        ages = (
+            " If they are the mother's ages, add "
+            f"{option('--column', f'maternal_age={part.handle}')}."
+            * (not entries.origins[first["origin"]].has_ages)
+        )
+        log.fault(
+            at,
+            "The same year and age has several counts, told apart only by "
+            f"this{': ' * bool(shown)}{listed(map(quoted, shown))}.",
+            f"Pick one, as in {option('--where', f'{part.handle}={example}')}; add them up with "
+            f"{option('--column', f'part={part.handle}')}; or keep them apart with "
+            f"{option('--column', f'registry={part.handle}')}.{ages}",
+        )
+    elif subtotal := _subtotal_among(pieces, part, labels, keys):
+        problem = (
+            f"{quoted(subtotal)} looks like a total of other labels here, so adding them all "
+            "would count twice."
+        )
+        log.fault(
+            at, problem, f"Leave it out with {option('--where', f'{part.handle}!={subtotal}')}."
+        )
+    else:
+        log.remark(
+            place, f"The parts by {quoted(part.name)} are added up: {listed(shown) or 'all'}."
+        )
+
+
+def _subtotal_among(
+    pieces: pl.DataFrame, part: Part, labels: list[str], keys: list[str]
+) -> str | None:
+    """A label whose counts equal those of a run of its neighbours, cell after cell."""
+    if not 2 < len(labels) <= _MOST_LABELS_COMPARED:
+        return None
+    counts = (
+        pieces.group_by(keys)
+        .agg(
+            pl.col("known").filter(pl.col(part.key) == label).sum().alias(str(at))
+            for at, label in enumerate(labels)
+        )
+        .drop(keys)
+    )
+    sums = counts.sum().row(0)
+    for at, label in enumerate(labels):
+        runs = [range(at + 1, end) for end in range(at + 3, len(labels) + 1)]
+        runs += [range(start, at) for start in range(at - 1)]
+        runs.append(range(len(labels)))
+        for run in runs:
+            others = [n for n in run if n != at]
+            if sums[at] >= 50 and abs(sum(sums[n] for n in others) - sums[at]) <= 0.01 * sums[at]:
+                own, added = (
+                    counts[str(at)],
+                    counts.select(pl.sum_horizontal(map(str, others))).to_series(),
+                )
+                if ((own - added).abs() <= 0.01 * own).sum() >= 0.8 * len(own):
+                    return label
+    return None
