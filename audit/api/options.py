@@ -12,12 +12,13 @@ import polars as pl
 
 from audit.ages import AgeRange
 from audit.ascertainment.method import Method
+from audit.ascertainment.worksheet import Worksheet, build_worksheet
 from audit.completion.study import Study
 from audit.dataset import CONDITIONS, DEFAULT_CONDITION, Dataset
 from audit.errors import DataError, OptionError
 from audit.files import PathLike
 from audit.intake.options import ReadingOptions
-from audit.intake.pipeline import read_dataset
+from audit.intake.pipeline import Reading
 from audit.store import connection as database
 from audit.store.current import read_current
 from audit.store.loads import add_load
@@ -84,16 +85,23 @@ def chosen_condition(options: Mapping[str, Any]) -> str:
     return condition
 
 
-def read_files(files: Iterable[Inputs], options: Mapping[str, Any]) -> Dataset:
+def reading_of(files: Iterable[Inputs], options: Mapping[str, Any]) -> Reading:
     """Read files by those of `options` that are `FileOptions`."""
     chosen_condition(options)
-    data = read_dataset(
+    _suppressed_as(options)
+    return Reading(
         flattened(files),
         cast(ReadingOptions, _reading_options(options)),
         registries=registry_names(options.get("registry")),
         condition=options.get("condition"),
     )
-    return data.suppressed_as(_suppressed_as(options))
+
+
+def read_files(files: Iterable[Inputs], options: Mapping[str, Any]) -> Dataset:
+    reading = reading_of(files, options)
+    if reading.mismatch:
+        raise DataError(reading.mismatch)
+    return reading.dataset.suppressed_as(_suppressed_as(options))
 
 
 def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
@@ -117,6 +125,12 @@ def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
         data = data.suppressed_as(_suppressed_as(options))
     return Study(data, years, ages, condition)
+
+
+def open_worksheet(files: Iterable[Inputs], options: Mapping[str, Any]) -> Worksheet:
+    chosen = given(options, AuditOptions)
+    method = choose_method(chosen)
+    return build_worksheet(open_study(files, chosen), method)
 
 
 def choose_method(options: Mapping[str, Any]) -> Method:

@@ -5,15 +5,12 @@ from typing import Unpack
 from audit.api.options import (
     AuditOptions,
     Inputs,
-    choose_method,
     chosen_condition,
-    given,
-    open_study,
+    open_worksheet,
 )
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import ratios
 from audit.ascertainment.simulation import Scenario, simulate_counts
-from audit.ascertainment.worksheet import build_worksheet
 from audit.errors import OptionError
 from audit.files import PathLike, write_csv
 from audit.result import Result
@@ -25,9 +22,7 @@ def aoe(*files: Inputs, by: str | None = None, **options: Unpack[AuditOptions]) 
 
     `by` splits it by `year`, `age` or five-year `band`.
     """
-    chosen = given(options, AuditOptions)
-    method = choose_method(chosen)
-    return ratios(build_worksheet(open_study(files, chosen), method), by)
+    return ratios(open_worksheet(files, options), by)
 
 
 def simulate(

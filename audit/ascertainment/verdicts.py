@@ -13,6 +13,8 @@ def level(confidence: float) -> str:
 
 
 def percent(share: float) -> str:
+    if 0.995 <= share < 1:
+        return "over 99%"
     return "under 1%" if 0 < share < 0.005 else rounded(share, ".0%")
 
 
@@ -23,6 +25,15 @@ def cases_text(value: float) -> str:
     return rounded(value, ",.0f") if value >= 10 else amount(value)
 
 
+def interval_text(row: Row, confidence: float) -> str:
+    return f"{level(confidence)} CI {limit_text(row['lower'])} to {limit_text(row['upper'])}"
+
+
+def ratio_text(row: Row, confidence: float) -> str:
+    """`0.99 (95% CI 0.87 to 1.12)`."""
+    return f"{rounded(row['aoe'], '.2f')} ({interval_text(row, confidence)})"
+
+
 def finding(row: Row, settings: Row) -> tuple[str, str]:
     """What a row of `ratios` found, and what that means."""
     observed, expected = cases_text(row["observed"]), cases_text(row["expected"])
@@ -31,9 +42,8 @@ def finding(row: Row, settings: Row) -> tuple[str, str]:
         recorded += ", adjusted for natural fetal loss,"
     found = (
         f"{row['registry']} recorded {recorded} where {expected} "
-        f"{'was' if expected == '1' else 'were'} expected: a ratio of {rounded(row['aoe'], '.2f')} "
-        f"({level(settings['confidence'])} CI {limit_text(row['lower'])} to "
-        f"{limit_text(row['upper'])})."
+        f"{'was' if expected == '1' else 'were'} expected: a ratio of "
+        f"{ratio_text(row, settings['confidence'])}."
     )
     return found, meaning(row, settings)
 

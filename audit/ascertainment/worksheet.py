@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import polars as pl
 
@@ -11,7 +12,6 @@ from audit.ascertainment.method import Method
 from audit.completion.counts import Counts, complete_counts
 from audit.completion.study import PERIOD, Study
 from audit.dataset import TIMED_TERMINATIONS
-from audit.names import is_simulated
 from audit.reference.rates import POOLED
 from audit.result import Note
 from audit.store.queries import compute
@@ -38,7 +38,7 @@ class Worksheet:
     notes: list[str]
 
     @property
-    def settings(self) -> dict[str, object]:
+    def settings(self) -> dict[str, Any]:
         return {**self.study.settings, "ages": str(self.ages), **self.method.settings}
 
     def named_cells(self) -> pl.DataFrame:
@@ -52,12 +52,13 @@ def band_start(age: pl.Expr) -> pl.Expr:
     return age // BAND_WIDTH * BAND_WIDTH
 
 
-def build_worksheet(study: Study, method: Method) -> Worksheet:
+def build_worksheet(study: Study, method: Method, counts: Counts | None = None) -> Worksheet:
+    """`counts` spares completing them again, where the study and the rates are the same."""
     ages = study.ages or AUDIT_AGES
     pooling = method.rates.table.is_empty()
     if not pooling:
         method.rates.require(ages)
-    counts = complete_counts(study, ages, method.rates)
+    counts = counts or complete_counts(study, ages, method.rates)
     cells = counts.cells.with_columns(cases=pl.sum_horizontal(COMPLETE_OUTCOMES))
     if pooling:
         method = replace(method, rates=replace(method.rates, table=_pooled_rates(cells)))
@@ -119,8 +120,8 @@ def _summaries(
     notes = [
         *study.note(
             used,
-            "Observed and expected come from summaries, as given: --ages, --rates and --losses "
-            "do not change them.",
+            "Observed and expected cases come from summaries, as given. "
+            "--ages, --rates and --losses do not change them.",
         ),
         *study.note(
             selected.filter(has_counts), "Summaries were left out, since there are counts by age."
@@ -164,7 +165,7 @@ def _method_notes(study: Study, method: Method, counts: Counts) -> list[str]:
             "as good as that figure.",
         ) + study.note(
             periods.remove(_UNREPORTED),
-            "--assume-reduction was not applied to years that report terminations, since those "
+            "The assumed reduction was not applied to years that report terminations, since those "
             "are already counted.",
         )
 
@@ -186,7 +187,4 @@ def _method_notes(study: Study, method: Method, counts: Counts) -> list[str]:
                 + (" Pooled from one registry alone, they give a ratio of 1." if alone else "")
             )
         )
-    simulated = [name for name in study.registries if is_simulated(name)]
-    return notes + study.note(
-        pl.DataFrame({"registry": simulated}), "These data are simulated, not real."
-    )
+    return notes

@@ -7,6 +7,7 @@ import click
 import audit
 from audit.cli import options
 from audit.cli import prevalence_tables as tables
+from audit.cli.observed import observed
 from audit.cli.output import show
 
 births_options = options.combined(
@@ -66,6 +67,9 @@ def prevalence() -> None:
     Example:
       registry-audit prevalence population births.csv reductions.csv --years 2024
     """
+
+
+prevalence.add_command(observed)
 
 
 @prevalence.command()

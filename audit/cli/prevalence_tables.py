@@ -39,6 +39,11 @@ def _places(values: pl.Series) -> str:
     return ",.0f" if (values.drop_nulls() >= 100).any() else ",.1f"
 
 
+def _source(row: Row) -> str:
+    source: str = row["source"]
+    return "several" if "+" in source else source.removeprefix("prenatal_").replace("_", " ")
+
+
 def print_births(result: Result) -> None:
     style = _places(result["natural"])
     columns = [
@@ -52,7 +57,7 @@ def print_births(result: Result) -> None:
             "Reduction",
             lambda row: MISSING if row["reduction"] is None else f"{row['reduction']:.0%}",
         ),
-        Column("Source", lambda row: row["source"].replace("_", " "), right=False),
+        Column("Source", _source, right=False),
     ]
     print_by_registry(result, columns)
 

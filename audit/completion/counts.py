@@ -90,7 +90,9 @@ _NO_AGES = "The births have no maternal ages. Supply them by age, in a maternal_
 
 def _cases_without_births(units: pl.DataFrame, orphaned: Flags, ages: AgeRange) -> pl.DataFrame:
     """One reason for each registry that has cases at an age with no births row."""
-    affected = units.filter(pl.Series(orphaned.any(axis=1))).unique("registry", keep="first")
+    affected = units.filter(pl.Series(np.asarray(orphaned.any(axis=1)))).unique(
+        "registry", keep="first"
+    )
     reasons = [
         (
             registry,

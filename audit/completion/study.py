@@ -10,6 +10,7 @@ import polars as pl
 
 from audit.ages import AgeRange
 from audit.dataset import DEFAULT_CONDITION, Dataset
+from audit.names import is_simulated
 from audit.result import Note
 from audit.text import listed
 from audit.years import YearRange, periods_text
@@ -58,11 +59,16 @@ class Study:
     def notes(self) -> list[str]:
         """What reading the files brought up. Every result starts with these."""
         caveats = (Note(caveat) for source in self.data.sources for caveat in source.caveats)
-        return list(dict.fromkeys([*caveats, *self.data.notes]))
+        return list(dict.fromkeys([*self.simulation_notes, *caveats, *self.data.notes]))
 
     @property
     def settings(self) -> dict[str, object]:
         return {"condition": self.condition, "years": self.years and str(self.years)}
+
+    @property
+    def simulation_notes(self) -> list[str]:
+        simulated = pl.DataFrame({"registry": list(filter(is_simulated, self.registries))})
+        return self.note(simulated, "These data are simulated, not real.")
 
     def note(
         self, affected: pl.DataFrame, text: str, without_counts: str | None = None

@@ -26,6 +26,8 @@ from audit.years import YearRange, with_year
 
 # Young children enrol late, and their deaths are more often put down to the condition.
 _FIRST_AGE_WELL_COUNTED = 5
+# Counts of deaths that stop short of this age leave too many out for quartiles.
+_OLD_AGE = 79
 _FEWEST_BANDS = 3
 _QUARTILES = {"q1": 0.25, "median": 0.5, "q3": 0.75}
 _GROUP = [*PERIOD, "measure"]
@@ -191,7 +193,7 @@ def _correlation(counted: Floats, modelled: Floats) -> float:
 
 def _age_quantile(first: Floats, last: Floats, deaths: Floats, share: float) -> float:
     """Deaths fall evenly within a band. Unknown in an open band, or if some ages have no row."""
-    whole = first[0] == 0 and (first[1:] == last[:-1] + 1).all()
+    whole = first[0] == 0 and last[-1] >= _OLD_AGE and (first[1:] == last[:-1] + 1).all()
     if not (whole and deaths.sum() > 0):
         return np.nan
     reached, wanted = np.cumsum(deaths), share * deaths.sum()

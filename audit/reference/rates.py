@@ -30,10 +30,12 @@ class Rates:
     condition: str
     table: pl.DataFrame
 
+    def missing_ages(self, ages: AgeRange) -> set[int]:
+        return set(range(ages.first, ages.last + 1)) - set(self.table["age"])
+
     def require(self, ages: AgeRange) -> None:
         """Refuse ages that the table does not reach: a rate is never made up."""
-        missing = set(range(ages.first, ages.last + 1)) - set(self.table["age"])
-        if missing:
+        if missing := self.missing_ages(ages):
             lacking = listed(periods_text((age, age) for age in missing).split(", "))
             raise DataError(
                 f"The rates {self.name} have no value at ages {lacking}. Narrow --ages, or use "

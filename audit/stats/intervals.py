@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gammaincinv, ndtri
+from scipy.special import betaincinv, gammaincinv, ndtri, pdtrik
 
 Floats = NDArray[np.float64]
 Limits = tuple[Floats, Floats]
@@ -35,6 +35,36 @@ def gamma_limits(
     tail = (1 - confidence) / 2
     lower = np.where(totals == 0, 0.0, _gamma_quantile(totals, variances, tail))
     return lower, _gamma_quantile(totals + weight, variances + weight**2, 1 - tail)
+
+
+def share_limits(part: float, rest: float, confidence: float = 0.95) -> tuple[float, float]:
+    """Exact limits for `part / (part + rest)` (Clopper and Pearson 1934)."""
+    tail = (1 - confidence) / 2
+    lower = betaincinv(part, rest + 1, tail) if part else 0.0
+    return float(lower), float(betaincinv(part + 1, rest, 1 - tail) if rest else 1.0)
+
+
+def ratio_of_ratios(
+    observed: tuple[float, float], expected: tuple[float, float], confidence: float = 0.95
+) -> tuple[float, float, float]:
+    """The first ratio over the second, with its conditional exact limits. Infinite over zero."""
+    lower, upper = share_limits(*observed, confidence)
+    parts, rests = (
+        np.array([observed[0], lower, upper]),
+        np.array([observed[1], 1 - lower, 1 - upper]),
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio, least, most = (parts / rests * expected[1] / expected[0]).tolist()
+    return ratio, least, most
+
+
+def detectable_ratio(expected: float, confidence: float = 0.95, power: float = 0.8) -> float:
+    """The true ratio at which the exact interval lies below 1 with this power; 0 if none does."""
+    tail = (1 - confidence) / 2
+    if np.exp(-expected) >= tail:
+        return 0.0
+    most_cases = np.floor(pdtrik(tail, expected))
+    return float(gammaincinv(most_cases + 1, 1 - power) / expected)
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:

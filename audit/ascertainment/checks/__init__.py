@@ -1,0 +1,1 @@
+"""Data-quality checks: one function each, and one entry in `reference/checks.toml`."""

@@ -1,0 +1,79 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from audit.cli.main import cli
+from tests.support import ROOT, WORKED_EXAMPLE
+
+EXAMPLES = ROOT / "docs" / "examples"
+DATA = [EXAMPLES / "simulated_births.csv", EXAMPLES / "simulated_yearly.csv"]
+COMMANDS = {
+    "births": (
+        ["prevalence", "births"],
+        "registry year births natural actual natural_per_10000 actual_per_10000 reduction source",
+    ),
+    "population": (
+        ["prevalence", "population", "--years", "2024-2025", "--by", "band"],
+        "registry year age people lower upper people_without_terminations per_10000",
+    ),
+    "validate": (
+        ["prevalence", "validate", "--counts", EXAMPLES / "simulated_people.csv"],
+        "registry year age counted modelled ratio",
+    ),
+    "chromosomal": (
+        ["prevalence", "chromosomal", "--years", "2024", "--policy", "high-risk"],
+        "registry year disorder baseline_live_per_1000 baseline_total_per_1000 actual_live",
+    ),
+    "life-lost": (["life-lost"], "sex life_expectancy years_lost_per_100000"),
+}
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(cli, list(map(str, arguments)), env={"COLUMNS": "80"})
+
+
+@pytest.fixture(scope="module")
+def database(tmp_path_factory):
+    path = tmp_path_factory.mktemp("prevalence") / "registry.duckdb"
+    assert invoke("load", *DATA, "--db", path).exit_code == 0
+    return path
+
+
+@pytest.mark.parametrize(("command", "fields"), COMMANDS.values(), ids=COMMANDS)
+def test_files_and_the_database_give_the_same_documented_rows(database, command, fields):
+    from_files = json.loads(invoke(*command, *DATA, "--format", "json").stdout)
+    stored = json.loads(invoke(*command, "--db", database, "--format", "json").stdout)
+    assert from_files["rows"] == stored["rows"]
+    assert set(fields.split()) <= set(stored["rows"][0])
+
+
+@pytest.mark.parametrize("command", [command for command, _ in COMMANDS.values()], ids=COMMANDS)
+def test_tables_fit_80_columns_and_say_that_they_are_estimates(database, command):
+    result = invoke(*command, "--db", database)
+    assert 40 < max(map(len, result.stdout.splitlines())) <= 80
+    assert "a model's estimates" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["population", WORKED_EXAMPLE], 1, "have no year"),
+        (["population", *DATA, "--future-reduction", "50"], 2, "Write 50% as 0.5"),
+        (["population", *DATA, "--life-table", "absent.csv"], 1, "absent.csv"),
+        (["chromosomal", *DATA, "--share-35", "20"], 2, "not both"),
+        (["chromosomal", "--share-35", "20", "--registry", "Wales"], 2, "leave out --registry"),
+        (["chromosomal", "--share-35", "20", "--access", "0.5"], 2, "needs --policy"),
+    ],
+)
+def test_errors_have_a_status_and_a_remedy(arguments, status, message):
+    result = invoke("prevalence", *arguments)
+    assert (result.exit_code, message in result.stderr) == (status, True)
+
+
+@pytest.mark.parametrize("reduction", ["35", "-0.1"])
+def test_a_reduction_outside_0_to_1_is_refused(tmp_path, reduction):
+    yearly = tmp_path / "yearly.csv"
+    yearly.write_text(f"registry,year,reduction\nSimulated country,2020,{reduction}\n")
+    result = invoke("prevalence", "births", DATA[0], yearly)
+    assert (result.exit_code, "row 2" in result.stderr) == (1, True)

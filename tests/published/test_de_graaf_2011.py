@@ -1,0 +1,96 @@
+"""Figures of de Graaf 2011, from the Human Fertility Database's file as it is published."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+
+import audit
+from audit.api.options import open_study
+from audit.prevalence.population import people_alive
+from audit.prevalence.settings import PopulationSettings, Scenario
+from audit.reference.rates import reference_rates
+from audit.reference.survival import reconstructed_survival
+from audit.years import YearRange
+from tests.support import ROOT, shared
+
+EXAMPLES = ROOT / "docs" / "examples"
+YEARLY = [EXAMPLES / "netherlands_yearly.csv", EXAMPLES / "england_wales_yearly.csv"]
+
+
+@pytest.fixture(scope="module")
+def countries():
+    return open_study([shared("real/hfd_birthsRR.txt"), *YEARLY], {"registry": ["NLD", "GBRTENW"]})
+
+
+def alive(countries, registry, years, **settings):
+    chosen = replace(countries.only([registry]), years=YearRange.parse(years))
+    return people_alive(chosen, PopulationSettings(draws=100, **settings))
+
+
+def test_the_appendix_for_the_netherlands_in_2000():
+    terminations = pl.DataFrame(
+        {"registry": "NLD", "year": [1999, 2000], "terminations": [149, 162]}
+    )
+    births = shared("real/hfd_birthsRR.txt")
+    rows = audit.prevalence_births(births, terminations, registry="NLD", years=2000)
+    assert rows["natural", "actual"].row(0) == approx((401.10, 287.58), abs=0.005)
+
+
+def test_the_appendix_misprints_the_chance_at_36_but_not_the_product():
+    chance = reference_rates("morris-2002", "t21").table.filter(age=36)["rate"].item()
+    assert chance == approx(0.003736, abs=5e-7)
+    assert chance * 8079 == approx(30.2, abs=0.05)
+
+
+def test_the_appendix_follows_the_287_children_of_2000():
+    alive_at = reconstructed_survival().at_birthday(2000, [1, 5, 10, 20, 30, 50])
+    assert alive_at == approx([0.96, 0.94, 0.93, 0.93 * 0.944, 0.93 * 0.908, 0.93 * 0.763])
+    assert 287 * alive_at[[2, 5]] == approx([267, 204], abs=0.5)
+
+
+def test_life_expectancy_by_cohort():
+    cohorts = [1930, 1949, 1955, 1963, 1970, 1980, 1989, 2000]
+    years = reconstructed_survival().life_expectancy(cohorts)
+    assert years == approx([11, 22, 25, 28, 35, 43, 46, 52], abs=2.5)
+
+
+def test_deaths_within_3_3_years_of_2000(countries):
+    people = alive(countries, "NLD", 2000, by="age")["people"].to_numpy()
+    birthdays, ages = np.arange(91), np.arange(90) + 0.5
+    curve = reconstructed_survival().at_birthday(2000, birthdays)
+    dying = 1 - np.interp(ages + 3.3, birthdays, curve) / np.interp(ages, birthdays, curve)
+    bands = (slice(45, 50), slice(50, 55), slice(55, 60), slice(60, None))
+    percent = [100 * np.average(dying[band], weights=people[band]) for band in bands]
+    assert percent == approx([7, 13, 25, 39], rel=0.1)
+
+
+def test_the_netherlands_in_2007(countries):
+    people = alive(countries, "NLD", 2007, by="age")["people"]
+    figures = (people.sum(), people[:20].sum(), people[40:].sum())
+    assert figures == approx((12_600, 4_600, 4_500), rel=0.04)
+
+
+def test_england_and_wales(countries):
+    rows = alive(countries, "GBRTENW", "1949-2007").drop_nulls("per_10000")
+    assert rows["year"].to_list() == [1949, 1968, 1982, 1987, 2007]
+    assert rows["per_10000"].to_list() == approx([3.1, 4.6, 5.5, 5.7, 6.1], rel=0.07)
+
+
+@pytest.mark.parametrize(("registry", "higher"), [("NLD", 1.14), ("GBRTENW", 1.25)])
+def test_people_without_terminations(countries, registry, higher):
+    row = alive(countries, registry, 2007)
+    assert (row["people_without_terminations"] / row["people"]).item() == approx(higher, rel=0.04)
+
+
+def test_the_variants_for_the_netherlands_in_2030(countries):
+    dutch = countries.only(["NLD"])
+    to_2005 = replace(dutch.data, births=dutch.data.births.filter(pl.col("year_to") <= 2005))
+    variants = (Scenario(), Scenario(reduction=0.5), Scenario(prevalence=19, reached_by=2030))
+    central, lowest, highest = (
+        alive(replace(dutch, data=to_2005), "NLD", 2030, scenario=variant)["people"].item()
+        for variant in variants
+    )
+    assert (lowest / central, highest / central) == approx((0.94, 1.14), abs=0.03)
