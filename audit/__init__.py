@@ -13,6 +13,13 @@ from typing import TYPE_CHECKING
 from audit.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from audit.api.demo import demo as demo
+    from audit.api.explain import check as check
+    from audit.api.explain import compare as compare
+    from audit.api.explain import prevalence_observed as prevalence_observed
+    from audit.api.explain import sensitivity as sensitivity
+    from audit.api.intake import inspect as inspect
+    from audit.api.intake import write_template as write_template
     from audit.api.prevalence import life_lost as life_lost
     from audit.api.prevalence import prevalence_births as prevalence_births
     from audit.api.prevalence import prevalence_chromosomal as prevalence_chromosomal
@@ -21,6 +28,8 @@ if TYPE_CHECKING:
     from audit.api.ratio import aoe as aoe
     from audit.api.ratio import simulate as simulate
     from audit.api.reference import reference_tables as reference_tables
+    from audit.api.report import write_report as write_report
+    from audit.api.report import write_reports as write_reports
     from audit.api.store import export as export
     from audit.api.store import history as history
     from audit.api.store import load as load
@@ -35,6 +44,10 @@ if TYPE_CHECKING:
     from audit.result import Result as Result
 
 _HOMES = {
+    "api.demo": "demo",
+    "api.explain": "check compare prevalence_observed sensitivity",
+    "api.intake": "inspect write_template",
+    "api.report": "write_report write_reports",
     "api.prevalence": "life_lost prevalence_births prevalence_chromosomal prevalence_population "
     "prevalence_validate",
     "api.ratio": "aoe simulate",

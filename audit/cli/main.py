@@ -15,14 +15,21 @@ from audit.version import __version__
 
 # In the order that --help lists them: each command's name, and its module in this package.
 COMMANDS = {
+    "demo": "report",
+    "template": "intake",
+    "inspect": "intake",
     "load": "store",
     "status": "store",
     "history": "store",
     "undo": "store",
     "export": "store",
     "aoe": "ratio",
+    "check": "explain",
+    "sensitivity": "explain",
+    "compare": "explain",
     "prevalence": "prevalence",
     "life-lost": "life_lost",
+    "report": "report",
     "reference": "reference",
     "simulate": "ratio",
 }

@@ -1,0 +1,63 @@
+"""The bundled data, from loading to reports."""
+
+from pathlib import Path
+
+import polars as pl
+
+from audit.api.ratio import aoe, simulate
+from audit.api.report import write_report
+from audit.api.store import load
+from audit.errors import OutputError
+from audit.files import PathLike, write_csv
+from audit.reference.catalogue import catalogue
+from audit.report.pdf import require_weasyprint
+from audit.result import Result
+
+_FIRST_YEAR_OF_CASES, _LAST_YEAR = 2015, 2024
+
+
+def demo(folder: PathLike = "demo") -> Result:
+    """Load the bundled data into a database in `folder`, and write three reports beside it.
+
+    The result has the ratios; its `settings` name the `db` and the `reports`.
+    """
+    home = Path(folder)
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot make the folder {home}: {error.strerror}.") from error
+    db = home / "registry.duckdb"
+    files = {}
+    for name in ("british-columbia", "worked-example", "programmes"):
+        files[name] = home / f"{name}.csv"
+        write_csv(catalogue()[name].read(), files[name])
+    load(files["british-columbia"], files["programmes"], db=db)
+    load(files["worked-example"], db=db, registry="Worked example")
+    ratios = aoe(db=db)
+
+    simulated = home / "simulated.csv"
+    write_csv(_simulated_registry(), simulated)
+    form, notes = "pdf", list(ratios.notes)
+    try:
+        require_weasyprint()
+    except OutputError as error:
+        form = "html"
+        notes.append(f"The reports are HTML. {error}")
+    reports = [home / f"{name}.{form}" for name in ("audit", "annual-simulated", "comparison")]
+    write_report(db=db, registry="British Columbia", output=reports[0])
+    write_report(simulated, years=_LAST_YEAR, output=reports[1])
+    write_report(
+        files["programmes"], title="The programmes of Leoncini and others 2010", output=reports[2]
+    )
+    settings = {**ratios.settings, "db": str(db), "reports": [str(report) for report in reports]}
+    return Result.of(ratios, notes, settings)
+
+
+def _simulated_registry() -> pl.DataFrame:
+    """Births for decades, cases for ten years, and the last year's terminations still coming in."""
+    years, is_last = (1960, _LAST_YEAR), pl.col("year") == _LAST_YEAR
+    earlier = simulate(births=60_000, years=years, seed=3).remove(is_last)
+    late = simulate(births=60_000, years=years, ascertainment_terminations=0.55).filter(is_last)
+    cases = pl.col(r"^(.*_cases|terminations.*)$")
+    registering = pl.col("year") >= _FIRST_YEAR_OF_CASES
+    return pl.concat([earlier, late]).with_columns(pl.when(registering).then(cases))

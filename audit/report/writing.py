@@ -1,0 +1,99 @@
+"""Writing reports to files: one, or one for each registry."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+from audit.completion.study import Study
+from audit.errors import AuditError
+from audit.files import PathLike, written_whole
+from audit.report.appearance import Appearance
+from audit.report.compose import Plan, compose
+from audit.report.document import Document
+
+FORMS = ("pdf", "html", "xlsx")
+
+
+class Written(NamedTuple):
+    """`file` is None, and `error` says why, for a report that could not be made."""
+
+    registry: str | None
+    file: str | None
+    small_counts: bool
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    study: Study
+    plan: Plan
+    appearance: Appearance
+    target: Path
+    form: str
+    inputs: Sequence[PathLike]
+
+
+def write(job: Job) -> Written:
+    with written_whole(job.target, job.inputs) as scratch:
+        document = compose(job.study, job.plan)
+        scratch.write_bytes(_rendered(document, job.appearance, job.form))
+    names = job.study.registries
+    return Written(
+        names[0] if len(names) == 1 else None, str(job.target), document.shows_small_counts
+    )
+
+
+def write_each(
+    jobs: Sequence[Job], workers: int, progress: Callable[[int, int], None]
+) -> list[Written]:
+    """One that fails does not stop the rest."""
+    done = []
+    progress(0, len(jobs))
+    for written in _outcomes(jobs, min(workers, len(jobs))):
+        done.append(written)
+        progress(len(done), len(jobs))
+    return done
+
+
+def _outcomes(jobs: Sequence[Job], workers: int) -> Iterator[Written]:
+    if workers <= 1:
+        yield from map(_attempt, jobs)
+        return
+    # Spawned, since polars and DuckDB hold threads that a fork would leave locked.
+    pool = ProcessPoolExecutor(
+        workers, get_context("spawn"), initializer=_leave_interrupts_to_parent
+    )
+    try:
+        yield from pool.map(_attempt, jobs)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _leave_interrupts_to_parent() -> None:
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _attempt(job: Job) -> Written:
+    try:
+        return write(job)
+    except AuditError as error:
+        return Written(job.study.registries[0], None, False, str(error))
+
+
+def _rendered(document: Document, appearance: Appearance, form: str) -> bytes:
+    # Each form's libraries load only when it is asked for.
+    if form == "xlsx":
+        from audit.report.workbook import render_workbook
+
+        return render_workbook(document, appearance)
+
+    from audit.report.html import render_html
+    from audit.report.pdf import render_pdf
+
+    html = render_html(document, appearance, for_screen=form == "html")
+    return html.encode(errors="replace") if form == "html" else render_pdf(html)
