@@ -90,7 +90,10 @@ class Dataset:
         return {**self.tables, "gaps": self.gaps}
 
     def registries(self) -> list[str]:
-        names = pl.concat(frame["registry"].unique() for frame in self.frames.values())
+        # Rows come in runs of one registry, which are quicker to find than to hash.
+        names = pl.concat(
+            frame["registry"].rle().struct.field("value") for frame in self.frames.values()
+        )
         return names.unique().sort().to_list()
 
     def mapped(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> Dataset:

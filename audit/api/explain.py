@@ -8,9 +8,9 @@ from audit.api.options import (
     StudyOptions,
     given,
     open_study,
-    open_worksheet,
     registry_names,
 )
+from audit.api.ratio import open_worksheet
 from audit.ascertainment import comparison
 from audit.ascertainment import sensitivity as other_methods
 from audit.ascertainment.checks.run import run_checks

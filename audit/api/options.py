@@ -12,7 +12,6 @@ import polars as pl
 
 from audit.ages import AgeRange
 from audit.ascertainment.method import Method
-from audit.ascertainment.worksheet import Worksheet, build_worksheet
 from audit.completion.study import Study
 from audit.dataset import CONDITIONS, DEFAULT_CONDITION, Dataset
 from audit.errors import DataError, OptionError
@@ -20,7 +19,7 @@ from audit.files import PathLike
 from audit.intake.options import ReadingOptions
 from audit.intake.pipeline import Reading
 from audit.store import connection as database
-from audit.store.current import read_current
+from audit.store.current import read_counts, read_current
 from audit.store.loads import add_load
 from audit.text import listed
 from audit.years import YearRange
@@ -113,7 +112,7 @@ def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
         fresh = read_files(inputs, options)
         with database.temporary() as connection:
             add_load(connection, fresh)
-            data = replace(read_current(connection), notes=fresh.notes)
+            data = replace(read_counts(connection), sources=fresh.sources, notes=fresh.notes)
     else:
         if unusable := _reading_options(options):
             flags = listed("--" + name.replace("_", "-") for name in unusable)
@@ -125,12 +124,6 @@ def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
         data = data.suppressed_as(_suppressed_as(options))
     return Study(data, years, ages, condition)
-
-
-def open_worksheet(files: Iterable[Inputs], options: Mapping[str, Any]) -> Worksheet:
-    chosen = given(options, AuditOptions)
-    method = choose_method(chosen)
-    return build_worksheet(open_study(files, chosen), method)
 
 
 def choose_method(options: Mapping[str, Any]) -> Method:

@@ -1,20 +1,36 @@
 """The ratio, and simulated registries to try it on."""
 
-from typing import Unpack
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from typing import Any, Unpack
 
 from audit.api.options import (
     AuditOptions,
     Inputs,
+    choose_method,
     chosen_condition,
-    open_worksheet,
+    given,
+    open_study,
 )
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import ratios
 from audit.ascertainment.simulation import Scenario, simulate_counts
+from audit.ascertainment.worksheet import Worksheet, build_worksheet
 from audit.errors import OptionError
 from audit.files import PathLike, write_csv
 from audit.result import Result
 from audit.years import YearRange
+
+
+def open_worksheet(files: Iterable[Inputs], options: Mapping[str, Any]) -> Worksheet:
+    chosen = given(options, AuditOptions)
+    method = choose_method(chosen)
+    # The statistics are slow to import, and DuckDB leaves Python idle while it works.
+    with ThreadPoolExecutor(1) as background:
+        background.submit(import_module, "scipy.special")
+        study = open_study(files, chosen)
+    return build_worksheet(study, method)
 
 
 def aoe(*files: Inputs, by: str | None = None, **options: Unpack[AuditOptions]) -> Result:

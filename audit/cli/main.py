@@ -1,6 +1,7 @@
 """The `registry-audit` command: its subcommands, and how errors become exit statuses."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -94,4 +95,12 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A terminal that is not UTF-8 must not end a run over one letter in a name.
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="registry-audit")
+    # Our matrices are small, and starting a pool of threads for them costs more than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects are the libraries' own, made at import. Sweeping them, then and at exit, would
+    # take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        cli(prog_name="registry-audit")
+    finally:
+        gc.freeze()

@@ -13,13 +13,14 @@ from audit.completion.by_age import (
     Flags,
     ages_covered,
     as_cells,
+    cell_positions,
     overlapping,
     shares,
     single_age_matrix,
     unit_totals,
 )
 from audit.completion.gaps import check_gaps
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import PERIOD, Study, with_unit
 from audit.stats.intervals import Floats
 from audit.stats.ungroup import ungroup
 
@@ -64,14 +65,13 @@ def births_matrix(
     # Each stored period is completed on its own, since the bands may differ from year to year.
     unit_of = members["unit"].to_numpy()
     count = len(members)
-    rows = (
-        study.table("births")
-        .drop_nulls("births")
-        .join(members.select(PERIOD).with_row_index("unit"), on=PERIOD, nulls_equal=True)
-    )
+    numbered = members.select(PERIOD).with_row_index("unit")
+    rows = with_unit(study.table("births").drop_nulls("births"), numbered)
     singles, bands = rows.filter(SINGLE_AGE), rows.filter(BANDED)
-    births = single_age_matrix(singles, singles["births"], count)
-    given = single_age_matrix(singles, pl.repeat(1.0, len(singles), eager=True), count) > 0
+    positions = cell_positions(singles)
+    births = single_age_matrix(positions, singles["births"], count)
+    given = np.zeros(births.shape, dtype=bool)
+    given.flat[positions] = True
     if not bands.is_empty():
         np.logical_or.at(given, bands["unit"].to_numpy(), ages_covered(bands))
         _split_bands(rows.remove(UNKNOWN_AGE).join(bands, on="unit", how="semi"), births)

@@ -24,10 +24,16 @@ def overlapping(ages: AgeRange) -> pl.Expr:
     return ((pl.col("age_from") <= ages.last) & (pl.col("age_to") >= ages.first)).fill_null(False)
 
 
-def single_age_matrix(rows: pl.DataFrame, values: pl.Series, units: int) -> Floats:
-    """`values` added up by the `unit` and the single age of their rows."""
-    cells = rows["unit"].cast(pl.Int64) * len(AGES) + rows["age_from"] - YOUNGEST
-    sums = np.bincount(cells.to_numpy(), values.fill_null(0).to_numpy(), units * len(AGES))
+def cell_positions(rows: pl.DataFrame) -> NDArray[np.int64]:
+    """Where each row's `unit` and single age lie in a flattened matrix."""
+    return (rows["unit"].cast(pl.Int64) * len(AGES) + rows["age_from"] - YOUNGEST).to_numpy()
+
+
+def single_age_matrix(positions: NDArray[np.int64], values: pl.Series, units: int) -> Floats:
+    """`values` added up by their `cell_positions`."""
+    if values.null_count() == len(values):
+        return np.zeros((units, len(AGES)))
+    sums = np.bincount(positions, values.fill_null(0).to_numpy(), units * len(AGES))
     return sums.astype(float, copy=False).reshape(units, len(AGES))
 
 

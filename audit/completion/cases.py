@@ -12,13 +12,14 @@ from audit.completion.by_age import (
     UNKNOWN_AGE,
     Flags,
     ages_covered,
+    cell_positions,
     overlapping,
     shares,
     single_age_matrix,
     unit_totals,
 )
 from audit.completion.periods import Periods
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import Study, with_unit
 from audit.dataset import OUTCOMES, TIMED_TERMINATIONS
 from audit.stats.intervals import Floats
 from audit.text import counted
@@ -47,17 +48,17 @@ def cases_matrices(
     units = periods.units
     count = len(units)
     registry_of = units["registry"].rle_id().to_numpy()
-    rows = (
-        study.table("cases")
-        .filter(pl.any_horizontal(pl.col(OUTCOMES) > 0))
-        .join(periods.members, on=PERIOD, nulls_equal=True)
-    )
-    singles, bands, ageless = (rows.filter(kind) for kind in (SINGLE_AGE, BANDED, UNKNOWN_AGE))
+    rows = with_unit(study.table("cases"), periods.members)
+    singles, ageless = rows.filter(SINGLE_AGE), rows.filter(UNKNOWN_AGE)
+    bands = rows.filter(BANDED).filter(pl.any_horizontal(pl.col(OUTCOMES) > 0))
 
-    outcomes = {name: single_age_matrix(singles, singles[name], count) for name in OUTCOMES}
+    positions = cell_positions(singles)
+    outcomes = {name: single_age_matrix(positions, singles[name], count) for name in OUTCOMES}
     if not bands.is_empty():
         _spread_bands(outcomes, bands, expected)
-    known = np.asarray(sum(outcomes.values()))
+    known = np.zeros_like(expected)
+    for matrix in outcomes.values():
+        known += matrix
 
     unknown = {name: unit_totals(ageless, name, count) for name in OUTCOMES}
     for name, cases in unknown.items():

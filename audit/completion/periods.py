@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import PERIOD, STARTS_RUN, Study
 from audit.dataset import CONDITIONS, TERMINATIONS
 from audit.years import periods_text
 
@@ -78,15 +78,13 @@ def match_periods(study: Study) -> Periods:
 def _stored_periods(study: Study) -> pl.DataFrame:
     """Each stored period once, with what it reports. A suppressed cell counts as reported."""
     flags = {"births": ("births",), **_REPORTS}
-    births = study.table("births").select(PERIOD).unique().with_columns(births=True)
-    cases = (
-        study.table("cases")
-        .group_by(PERIOD)
-        .agg(
-            pl.any_horizontal(pl.col(measures).is_not_null()).any().alias(name)
-            for name, measures in _REPORTS.items()
-        )
+    births = study.table("births").select(PERIOD).filter(STARTS_RUN).with_columns(births=True)
+    reports = (
+        pl.any_horizontal(pl.col(measures).is_not_null()).alias(name)
+        for name, measures in _REPORTS.items()
     )
+    changes = pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
+    cases = study.table("cases").select(*PERIOD, *reports).filter(changes)
     gaps = study.table("gaps").select(
         *PERIOD, *(pl.col("measure").is_in(names).alias(name) for name, names in flags.items())
     )

@@ -17,6 +17,17 @@ from audit.years import YearRange, periods_text
 
 PERIOD = ["registry", "year_from", "year_to"]
 
+# Rows mostly come in runs of one period, and a run is far cheaper to find than a key is to hash.
+STARTS_RUN = pl.any_horizontal(pl.col(PERIOD).ne_missing(pl.col(PERIOD).shift()))
+
+
+def with_unit(rows: pl.DataFrame, members: pl.DataFrame) -> pl.DataFrame:
+    """The rows of the periods in `members`, each with its period's `unit`."""
+    starts = rows.select(STARTS_RUN).to_series()
+    runs = rows.select(PERIOD).filter(starts)
+    units = runs.join(members, on=PERIOD, how="left", nulls_equal=True, maintain_order="left")
+    return rows.with_columns(units["unit"].gather(starts.cum_sum() - 1)).drop_nulls("unit")
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -40,7 +51,8 @@ class Study:
         frame = self.data.frames[name]
         if "condition" not in frame.columns:
             return frame
-        return frame.filter(pl.col("condition").fill_null(self.condition) == self.condition)
+        wanted = (frame["condition"] == self.condition).fill_null(True)
+        return frame if wanted.all() else frame.filter(wanted)
 
     def in_years(self) -> pl.Expr:
         """True for periods that lie wholly inside the selected years."""

@@ -6,7 +6,7 @@ from audit.ages import ALL_AGES
 from audit.completion.counts import Counts, complete_counts
 from audit.completion.gaps import check_gaps
 from audit.completion.periods import match_periods
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import PERIOD, Study, with_unit
 from audit.dataset import OUTCOMES, TERMINATIONS, TIMED_TERMINATIONS
 from audit.errors import DataError
 from audit.prevalence.trend import standardised_years, trends
@@ -58,7 +58,7 @@ def _sums_over_all_ages(study: Study) -> tuple[pl.DataFrame, pl.DataFrame, list[
     periods = match_periods(study)
     notes = [*periods.notes, *check_gaps(study, periods.members, ALL_AGES, ("births", *OUTCOMES))]
     rows = pl.concat([study.table("births"), study.table("cases")], how="diagonal")
-    rows = rows.join(periods.members, on=PERIOD, nulls_equal=True)
+    rows = with_unit(rows, periods.members)
     return _by_unit(rows, periods.units, TERMINATIONS), periods.reasons, notes
 
 

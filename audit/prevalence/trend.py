@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtri
+import scipy
 
 from audit.ages import AgeRange
 from audit.completion.counts import Counts
@@ -72,5 +72,5 @@ def trends(counts: Counts | None, rates: Rates, confidence: float) -> pl.DataFra
 
 def _change(strata: Strata, confidence: float) -> list[float]:
     slope, error = yearly_change(strata) or (math.nan, math.nan)
-    reach = ndtri((1 + confidence) / 2) * error
+    reach = scipy.special.ndtri((1 + confidence) / 2) * error
     return [float(change) for change in np.expm1([slope, slope - reach, slope + reach])]

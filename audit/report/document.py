@@ -79,7 +79,7 @@ class Item:
 
 @dataclass(frozen=True)
 class Items:
-    """A list. `role` is `bullets`, `compact`, `findings`, `sources`, `facts` or the large `figures`."""
+    """A list. `role` is `bullets`, `compact`, `findings`, `sources`, `facts` or `figures`."""
 
     kind: ClassVar[str] = "items"
     items: Sequence[Item]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gdtrib, ndtri
+import scipy
 
 from audit.stats.intervals import Floats, Limits, exact_limits
 
@@ -24,8 +24,10 @@ def positions(observed: Floats, expected: Floats) -> list[str]:
 def funnel_limits(expected: Floats, confidence: float) -> Limits:
     """The ratios whose exact interval just touches 1. NaN where even no cases is not too few."""
     tail = (1 - confidence) / 2
-    fewest = gdtrib(1, 1 - tail, expected) - 1
-    return np.where(fewest >= 0, fewest, np.nan) / expected, gdtrib(1, tail, expected) / expected
+    fewest = scipy.special.gdtrib(1, 1 - tail, expected) - 1
+    return np.where(fewest >= 0, fewest, np.nan) / expected, scipy.special.gdtrib(
+        1, tail, expected
+    ) / expected
 
 
 class Overdispersion(NamedTuple):
@@ -44,5 +46,7 @@ class Overdispersion(NamedTuple):
         return cls(phi, float(excess / (weights.sum() - (weights**2).sum() / weights.sum())))
 
     def widened_limits(self, expected: Floats) -> Limits:
-        reach = ndtri((1 + LEVELS["95"]) / 2) * np.sqrt(1 / (4 * expected) + self.tau2)
+        reach = scipy.special.ndtri((1 + LEVELS["95"]) / 2) * np.sqrt(
+            1 / (4 * expected) + self.tau2
+        )
         return np.maximum(1 - reach, 0) ** 2, (1 + reach) ** 2

@@ -1,8 +1,8 @@
 """Confidence limits for counts. Each takes arrays, and counts may be fractional."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betaincinv, gammaincinv, ndtri, pdtrik
 
 Floats = NDArray[np.float64]
 Limits = tuple[Floats, Floats]
@@ -16,7 +16,7 @@ def exact_limits(count: ArrayLike, confidence: float = 0.95) -> Limits:
 def byar_limits(count: ArrayLike, confidence: float = 0.95) -> Limits:
     """Byar's approximation to the Poisson limits (Breslow and Day 1987)."""
     counts = np.asarray(count, dtype=float)
-    z = ndtri((1 + confidence) / 2)
+    z = scipy.special.ndtri((1 + confidence) / 2)
 
     def limit(n: Floats, deviate: float) -> Floats:
         return np.asarray(n * (1 - 1 / (9 * n) + deviate / (3 * np.sqrt(n))) ** 3)
@@ -40,8 +40,8 @@ def gamma_limits(
 def share_limits(part: float, rest: float, confidence: float = 0.95) -> tuple[float, float]:
     """Exact limits for `part / (part + rest)` (Clopper and Pearson 1934)."""
     tail = (1 - confidence) / 2
-    lower = betaincinv(part, rest + 1, tail) if part else 0.0
-    return float(lower), float(betaincinv(part + 1, rest, 1 - tail) if rest else 1.0)
+    lower = scipy.special.betaincinv(part, rest + 1, tail) if part else 0.0
+    return float(lower), float(scipy.special.betaincinv(part + 1, rest, 1 - tail) if rest else 1.0)
 
 
 def ratio_of_ratios(
@@ -63,11 +63,11 @@ def detectable_ratio(expected: float, confidence: float = 0.95, power: float = 0
     tail = (1 - confidence) / 2
     if np.exp(-expected) >= tail:
         return 0.0
-    most_cases = np.floor(pdtrik(tail, expected))
-    return float(gammaincinv(most_cases + 1, 1 - power) / expected)
+    most_cases = np.floor(scipy.special.pdtrik(tail, expected))
+    return float(scipy.special.gammaincinv(most_cases + 1, 1 - power) / expected)
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = variance / mean
-        return np.asarray(gammaincinv(mean / scale, probability) * scale)
+        return np.asarray(scipy.special.gammaincinv(mean / scale, probability) * scale)

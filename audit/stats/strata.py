@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from audit.stats.intervals import Floats
 
@@ -17,7 +17,7 @@ class Test(NamedTuple):
 
     @property
     def p_value(self) -> float:
-        return float(chdtrc(self.degrees, self.statistic))
+        return float(scipy.special.chdtrc(self.degrees, self.statistic))
 
 
 class Strata(NamedTuple):

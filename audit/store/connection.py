@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
+from uuid import uuid4
 
 import duckdb
 
 from audit.errors import StoreError
 from audit.files import PathLike, looks_like_duckdb, written_whole
 from audit.store.migrations import latest_format, migrate, stored_format
-from audit.store.queries import SETTINGS, Connection, in_memory
+from audit.store.queries import SETTINGS, Connection, scratch_database
 
 DEFAULT_DATABASE = "registry.duckdb"
 WAIT_SECONDS = 10.0
@@ -29,9 +30,15 @@ def database_path(db: PathLike | None) -> Path:
 @contextmanager
 def temporary() -> Iterator[Connection]:
     """An empty store in memory, for files that are analysed without being loaded."""
-    with closing(in_memory()) as connection:
-        migrate(connection)
-        yield connection
+    # Attached to the scratch database, since starting a second one takes as long as a small audit.
+    name = f"store_{uuid4().hex}"
+    with scratch_database().cursor() as connection:
+        connection.execute(f"ATTACH ':memory:' AS {name}; USE {name}")
+        try:
+            migrate(connection)
+            yield connection
+        finally:
+            scratch_database().cursor().execute(f"DETACH {name}")
 
 
 @contextmanager

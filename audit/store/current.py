@@ -1,6 +1,7 @@
 """Reading the current counts back out of the store, as the `Dataset` that went in."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 from duckdb import ColumnExpression, ConstantExpression
@@ -15,7 +16,12 @@ def current_registries(connection: Connection) -> pl.DataFrame:
 
 
 def read_current(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
-    """Everything stored for the registries named, or for all."""
+    """Everything stored for the registries named, or for all, and the files that it came from."""
+    data = read_counts(connection, registries)
+    return replace(data, sources=_sources(connection, set(data.registries())))
+
+
+def read_counts(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
     known = current_registries(connection)
     if registries:
         chosen = choose_registries(registries, known["registry"])
@@ -42,8 +48,7 @@ def read_current(connection: Connection, registries: Sequence[str] = ()) -> Data
             table = pl.concat([table, hidden], how="diagonal")
             table = table.group_by(*KEYS[kind], maintain_order=True).max()
         tables[kind] = table
-    sources = _sources(connection, set(known["registry"]))
-    return Dataset(**tables, gaps=gaps, sources=sources, notes=())
+    return Dataset(**tables, gaps=gaps, sources=(), notes=())
 
 
 def _rows_of_gaps(kind: str, gaps: pl.DataFrame) -> pl.DataFrame:

@@ -31,10 +31,6 @@ class _ArrowStream:
         return self._frame.__arrow_c_stream__(requested_schema)
 
 
-def in_memory() -> Connection:
-    return duckdb.connect(":memory:", config=SETTINGS)
-
-
 @cache
 def _text(name: str) -> str:
     return (SQL / f"{name}.sql").read_text(encoding="utf-8")
@@ -56,13 +52,13 @@ def query(connection: Connection, name: str, **parameters: object) -> pl.DataFra
 
 def compute(name: str, frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """The result of `sql/<name>.sql` on frames alone, each a table under its key."""
-    with _scratch_database().cursor() as connection, _registered(connection, frames):
+    with scratch_database().cursor() as connection, _registered(connection, frames):
         return query(connection, name)
 
 
 @cache
-def _scratch_database() -> Connection:
-    return in_memory()
+def scratch_database() -> Connection:
+    return duckdb.connect(":memory:", config=SETTINGS)
 
 
 def append(connection: Connection, table: str, rows: pl.DataFrame) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.special import gammaln, xlogy
+import scipy
 
 from audit.ascertainment.worksheet import Worksheet
 from audit.completion.by_age import BANDED, SINGLE_AGE
@@ -127,7 +127,7 @@ def _patterns(sheet: Worksheet) -> pl.DataFrame:
     counts = cells["count"].to_numpy()
     # No mean makes a Poisson count likelier than the count itself, so this is an upper bound.
     cells = cells.with_columns(
-        log_chance=xlogy(counts, counts) - counts - gammaln(counts + 1),
+        log_chance=scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1),
         fingerprint=cells.drop(PERIOD).hash_rows(),
     )
     sums = cells.group_by(PERIOD).agg(pl.sum("log_chance"), pl.col("fingerprint").bitwise_xor())

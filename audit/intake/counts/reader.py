@@ -36,7 +36,9 @@ def read_counts(table: Table, body: pl.DataFrame, entries: Entries) -> int:
         raise _no_counts(table)
     check_age_definition(table, [column.heading for column in table.columns])
     labels = _labelled_rows(table, body, [series.column for series in all_series])
+    unwanted = {series.column for series in all_series}
     all_series = wanted_series(table, all_series)
+    unwanted -= {series.column for series in all_series}
     if labels.rows.is_empty() or not all_series:
         return 0
     keys = _keys(labels, all_series)
@@ -63,7 +65,7 @@ def read_counts(table: Table, body: pl.DataFrame, entries: Entries) -> int:
     parts = row_parts(labels, keys.drop("row"), taken)
     keys = keys.with_columns(texts.alias(part.key) for part, texts in parts.items())
     add_pieces(labels, keys, counted, [*parts], [table.handle(c) for c in by_row], entries)
-    _report(table, all_cells, {part.name for part in parts}, set(by_row))
+    _report(table, all_cells, {part.name for part in parts}, set(by_row), unwanted)
     return keys.height
 
 
@@ -146,7 +148,13 @@ def _note_rows_left_out(table: Table, all_cells: list[Cells], counted: list[Cell
         )
 
 
-def _report(table: Table, all_cells: list[Cells], parts: set[str], by_row: set[Column]) -> None:
+def _report(
+    table: Table,
+    all_cells: list[Cells],
+    parts: set[str],
+    by_row: set[Column],
+    unwanted: set[Column],
+) -> None:
     read_as = {column: str(column.role) for column in table.having(*KEY_ROLES)}
     read_as |= {column: "parts of a whole" for column in table.columns if column.name in parts}
     read_as |= dict.fromkeys(by_row, "what each row counts")
@@ -155,5 +163,6 @@ def _report(table: Table, all_cells: list[Cells], parts: set[str], by_row: set[C
         if cells.measure != NOT_A_COUNT:
             measures.setdefault(cells.series.column, {})[str(cells.measure)] = None
     read_as |= {column: ", ".join(names) for column, names in measures.items()}
+    read_as |= dict.fromkeys(unwanted, "left out by --where")
     note_unread_numbers(table, set(read_as))
     table.report(read_as)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,8 +36,13 @@ class Grid:
         """Every batch. The first call carries on from `first_batch`; later ones start afresh."""
         first, rest = self._started
         del self._started
-        yield first
-        yield from rest
+        # The next batch is read while the caller works on this one.
+        with ThreadPoolExecutor(1) as reader:
+            batch: pl.DataFrame | None = first
+            while batch is not None:
+                coming = reader.submit(next, rest, None)
+                yield batch
+                batch = coming.result()
 
     def whole(self) -> pl.DataFrame:
         batches, cells = [], 0

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import polars as pl
@@ -36,12 +37,17 @@ from audit.intake.progress import with_progress
 from audit.intake.records.fields import Fields
 from audit.intake.registry_names import registry_name
 from audit.intake.vocabulary import is_total, says, squash
+from audit.names import name_key
 
 OUTCOMES = ("live", "still", "termination", "miscarriage", "unknown")
 TIMINGS = ("early", "late", "after_24w", "untimed")
 # Each field is a small number while it is counted. These two stand for no value.
 NONE, BAD = -1, -2
 FIELDS = ("registry", "year", "age", "outcome", "timing", "findings")
+_IS_BAD = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD)
+_IS_AGELESS = pl.col("age") == NONE
+_MOST_CELLS_IN_A_NOTE = 2
+_DATES = ("date", "mother_birth_date")
 
 
 class Tally:
@@ -63,34 +69,61 @@ class Tally:
         if batch.height and batch["row"][0] <= self.table.header.last_row:
             batch = batch.filter(pl.col("row") > self.table.header.last_row)
         batch = filtered(self.table, batch)
+        self._refuse_long_rows(batch)
+        records = self._read_alike(batch)
+        if records is None:
+            records = self._read_each(batch).with_columns(records=pl.lit(1, pl.UInt32))
+        return records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum())
+
+    def _read_alike(self, batch: pl.DataFrame) -> pl.DataFrame | None:
+        """Rows that say the same are read once. None if any row needs a look of its own."""
+        fields = self.fields
+        if fields.identifier or fields.dates or not fields.read_as:
+            return None
+        letters = [column.letter for column in fields.read_as]
+        groups = batch.lazy().group_by(letters).agg(pl.col("row").min(), records=pl.len())
+        alike = groups.sort("row").collect(engine="streaming")
+        records = self._read(alike)
+        filled = alike.select(pl.sum_horizontal(pl.col(letters).str.contains(r"\S"))).to_series()
+        if records.select(
+            (_IS_BAD | (_IS_AGELESS & (filled <= _MOST_CELLS_IN_A_NOTE))).any()
+        ).item():
+            return None
+        return records.with_columns(alike["records"])
+
+    def _read_each(self, batch: pl.DataFrame) -> pl.DataFrame:
         records = self._read(batch)
-        doubtful = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD, pl.col("age") == NONE)
-        is_doubtful = records.select(doubtful).to_series()
+        is_doubtful = records.select(_IS_BAD | _IS_AGELESS).to_series()
         if is_doubtful.any():
             others = self._not_records(batch.filter(is_doubtful))
             if others:
                 keep = ~batch["row"].is_in(others)
                 batch, records = batch.filter(keep), records.filter(keep)
             self._log_faults(batch, records)
-        self._refuse_long_rows(batch)
         if column := self.fields.identifier:
             name = batch[column.letter].str.strip_chars()
-            hashes = pl.DataFrame([name, records["registry"], records["year"]]).hash_rows()
-            self.identifiers.append(
-                pl.DataFrame({"id": hashes, "row": batch["row"]}).filter(name != "")
-            )
-        return records.group_by(FIELDS).agg(pl.col("row").min(), records=pl.len())
+            names = pl.Series(list(map(name_key, self.registries)), dtype=pl.String).hash()
+            registry = names.gather(records["registry"].replace([NONE, BAD], None))
+            hashes = pl.DataFrame([name, registry, records["year"]]).hash_rows()
+            ids = pl.DataFrame({"id": hashes, "row": batch["row"]})
+            self.identifiers.append(ids.filter(name != ""))
+        return records
 
     def _read(self, batch: pl.DataFrame) -> pl.DataFrame:
         fields = self.fields
 
-        def coded(column: Column | None, read: Callable[[str], int], absent: int = NONE) -> pl.Expr:
-            if column is None:
-                return pl.lit(absent, pl.Int32)
+        def distinct(column: Column) -> Distinct:
             texts = batch[column.letter]
-            if read == self._date and any(":" in text for text in column.sample):
+            if column.role in _DATES and any(":" in text for text in column.sample):
                 texts = texts.str.replace(TIME_OF_DAY, "")
-            return pl.lit(Distinct(texts).map(read, pl.Int32))
+            return Distinct(texts)
+
+        columns = [column for column in fields.read_as if column is not fields.identifier]
+        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+            labels = dict(zip(columns, pool.map(distinct, columns), strict=True))
+
+        def coded(column: Column | None, read: Callable[[str], int], absent: int = NONE) -> pl.Expr:
+            return pl.lit(labels[column].map(read, pl.Int32) if column else absent, pl.Int32)
 
         found = pl.lit(0, pl.Int32)
         for column in fields.diagnoses:
@@ -141,7 +174,9 @@ class Tally:
             filled=filled, heading=pl.all_horizontal(headings).fill_null(False)
         )
         others = rows.filter((pl.col("filled") == 0) | pl.col("heading"))["row"].to_list()
-        short = rows.filter(pl.col("filled").is_between(1, 2), ~pl.col("heading"))
+        short = rows.filter(
+            pl.col("filled").is_between(1, _MOST_CELLS_IN_A_NOTE), ~pl.col("heading")
+        )
         notes = [
             line.row for line in lines_of(short.select("row", *letters)) if self._is_note(line)
         ]
