@@ -80,7 +80,11 @@ def choose_rates(choice: PathLike, condition: str) -> Rates:
 
 
 def choose_losses(choice: PathLike, condition: str) -> Losses:
-    return read_losses(choice) if _is_file(choice) else reference_losses(str(choice), condition)
+    return (
+        read_losses(choice, condition)
+        if _is_file(choice)
+        else reference_losses(str(choice), condition)
+    )
 
 
 def _is_file(choice: PathLike) -> bool:

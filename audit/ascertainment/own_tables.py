@@ -26,14 +26,16 @@ _LOSS_UNITS = {
 
 
 def read_rates(path: PathLike, condition: str) -> Rates:
-    table = read_small_table(path, ["maternal_age", [*_RATE_UNITS, _ONE_IN]])
+    table = read_small_table(path, ["maternal_age", [*_RATE_UNITS, _ONE_IN]], ["condition"])
+    table = table.only("condition", condition)
     rates = _shares(table, _RATE_UNITS) or [1 / value for value in table.numbers(_ONE_IN, lowest=1)]
     return Rates(str(path), condition, _by_age(table, {"rate": rates}))
 
 
-def read_losses(path: PathLike) -> Losses:
+def read_losses(path: PathLike, condition: str) -> Losses:
     early, late, after = (list(units) for units in _LOSS_UNITS.values())
-    table = read_small_table(path, ["maternal_age", early, late], optional=after)
+    table = read_small_table(path, ["maternal_age", early, late], [*after, "condition"])
+    table = table.only("condition", condition)
     none = [0.0] * len(table.rows)
     by_age = _by_age(table, {n: _shares(table, units) or none for n, units in _LOSS_UNITS.items()})
     ages = by_age["age"].to_list()

@@ -65,9 +65,11 @@ def _print_reading(result: Result) -> None:
         for read_as, run in groupby(columns.iter_rows(named=True), lambda row: row["read_as"]):
             print_paragraph(f"{_columns_text(list(run))}: {read_as}", indent="  ")
         mine = skipped.filter(skipped["sheet"].eq_missing(sheet), file=file)
-        for (reason,), rows in mine.group_by("reason", maintain_order=True):
+        for (reason,), rows in mine.drop_nulls("row").group_by("reason", maintain_order=True):
             print_paragraph(f"Skipped as {reason}: row {listed(rows['row'], 12)}", indent="  ")
         click.echo()
+    for file, sheet, _, reason in skipped.filter(skipped["row"].is_null()).iter_rows():
+        print_paragraph(f"Skipped {Place(file, sheet)}. {reason}")
 
 
 def _columns_text(run: list[Row]) -> str:

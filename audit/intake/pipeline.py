@@ -33,6 +33,11 @@ from audit.text import listed
 Input = str | os.PathLike[str] | pl.DataFrame
 
 
+def _has_numbers(grid: Grid) -> bool:
+    cells = pl.col(pl.String).str.contains(r"^[\d., ]+$").any()
+    return bool(grid.first_batch.select(pl.any_horizontal(False, cells)).item())
+
+
 class Reading:
     """Files and frames read as one `dataset`, or an `AuditError` that lists their faults.
 
@@ -90,13 +95,15 @@ class Reading:
         if same := next((source for source in self._sources if source.sha256 == sha256), None):
             self.log.note(Note(f"{file} has the same content as {same.file}, so it is read once."))
             return
-        rows, passed_over = 0, []
+        rows, passed_over, tables_left = 0, [], []
         for grid in grids:
             with self._collecting_faults():
                 try:
                     rows += self._read_grid(grid)
                 except NoTable as error:
                     passed_over += error.faults
+                    if len(grids) > 1 and _has_numbers(grid):  # a cover sheet needs no mention
+                        tables_left.append(grid.place.sheet)
                     continue
             if len(grids) > 1:
                 self._sheets.setdefault(file, []).append(str(grid.place.sheet))
@@ -104,8 +111,8 @@ class Reading:
             self.log.faults += passed_over
         for fault in passed_over:
             self.log.skipped.append((fault.place._replace(row=None, column=None), fault.problem))
-        if passed_over:
-            sheets = listed(f'"{fault.place.sheet}"' for fault in passed_over)
+        if tables_left:
+            sheets = listed(f'"{sheet}"' for sheet in tables_left)
             self.log.note(
                 Note(f"{file}: no counts were read from the sheet {sheets}; --sheet NAME says why.")
             )

@@ -1,14 +1,21 @@
 """Small tables that options name: a user's own rates, losses, life table and the like."""
 
-import csv
-import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+
+import polars as pl
 
 from audit.errors import Fault, InputError, Place
 from audit.files import PathLike
+from audit.intake.cells.numbers import NumberColumn, is_number, is_value, readings
+from audit.intake.choices import Choices
+from audit.intake.grids.formats import grids_of
+from audit.intake.grids.grid import Grid
+from audit.intake.grids.source import opened
+from audit.intake.layout.header import Line, lines_of
+from audit.intake.log import Log, refusal
+from audit.intake.vocabulary import squash
 from audit.text import listed
 
 
@@ -19,16 +26,33 @@ class SmallTable:
     file: str
     rows: list[int]
     cells: dict[str, list[str]]
+    delimiter: str | None = None
 
     def place(self, index: int, column: str) -> Place:
         return Place(self.file, None, self.rows[index], column)
+
+    def only(self, column: str, value: str) -> "SmallTable":
+        """The rows with this value, if the table has such a column."""
+        kept = [at for at, text in enumerate(self.cells.get(column, ())) if squash(text) == value]
+        if column not in self.cells:
+            return self
+        if not kept:
+            place = Place(self.file, column=column)
+            raise refusal(place, f"No row is for {value}.", "Add them, or check --condition.")
+        cells = {name: [texts[at] for at in kept] for name, texts in self.cells.items()}
+        return replace(self, rows=[self.rows[at] for at in kept], cells=cells)
 
     def numbers(self, column: str, lowest: float = 0, highest: float = math.inf) -> list[float]:
         """A column as numbers within bounds. Lists every cell that is not."""
         bounds = (
             f"from {lowest:g} to {highest:g}" if highest < math.inf else f"of {lowest:g} or more"
         )
-        values = [_number(text) for text in self.cells[column]]
+        marks = NumberColumn.of(pl.Series(self.cells[column], dtype=pl.String)).marks
+        # Semicolons go with decimal commas, unless the column shows otherwise.
+        usual = "comma" if self.delimiter == ";" else "point"
+        values = [
+            _number(text, min(marks) if len(marks) == 1 else usual) for text in self.cells[column]
+        ]
         faults = [
             Fault(self.place(index, column), f'"{text}" is not a number {bounds}.', "Correct it.")
             for index, (text, value) in enumerate(zip(self.cells[column], values, strict=True))
@@ -43,33 +67,36 @@ def read_small_table(
     path: PathLike, columns: Sequence[str | Sequence[str]], optional: Sequence[str] = ()
 ) -> SmallTable:
     """Read a table with these headings. Where an item lists several, any one will do."""
-    file = str(path)
     choices = [[item] if isinstance(item, str) else list(item) for item in columns]
-    try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(Fault(Place(file), "It cannot be read.", "Check the name.")) from error
-    grid = list(enumerate(csv.reader(io.StringIO(text)), start=1))
-    for position, (_, row) in enumerate(grid):
-        headings = ["_".join(cell.casefold().split()) for cell in row]
-        if all(set(choice) & set(headings) for choice in choices):
-            body = [(n, cells) for n, cells in grid[position + 1 :] if any(cells)]
-            break
-    else:
-        wanted = "; ".join(listed(choice, 9, "or") for choice in choices)
-        raise InputError(Fault(Place(file), "A column is missing.", f"It needs: {wanted}."))
-    if not body:
-        raise InputError(Fault(Place(file), "It has no rows.", "Add the values."))
-    names = [name for choice in (*choices, optional) for name in choice if name in headings]
-    cells = {
-        name: [(row[headings.index(name) :] or [""])[0].strip() for _, row in body]
-        for name in names
-    }
-    return SmallTable(file, [number for number, _ in body], cells)
+    with opened(path) as source:
+        for grid in grids_of(source, Choices.of({}), Log()):
+            lines = lines_of(grid.whole())
+            for at, line in enumerate(lines):
+                position = {squash(text): n for n, text in reversed(line.cells.items())}
+                if all(any(squash(name) in position for name in choice) for choice in choices):
+                    names = [name for choice in (*choices, optional) for name in choice]
+                    found = {n: position[squash(n)] for n in names if squash(n) in position}
+                    return _table(grid, line, lines[at + 1 :], found)
+    wanted = "; ".join(listed(choice, 9, "or") for choice in choices)
+    raise refusal(source.place, "A column is missing.", f"It needs: {wanted}.")
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
+def _table(grid: Grid, header: Line, lines: list[Line], positions: dict[str, int]) -> SmallTable:
+    lines = [
+        line for line in lines if any(map(is_value, line.cells.values())) or len(line.cells) > 1
+    ]
+    if not lines:
+        raise refusal(grid.place, "It has no rows.", "Add the values.")
+    for line in lines:
+        if max(line.cells) > max(header.cells):
+            problem = "This row has more cells than there are headings."
+            raise refusal(
+                grid.place._replace(row=line.row), problem, "Write decimals with a point."
+            )
+    cells = {name: [line.cells.get(at, "") for line in lines] for name, at in positions.items()}
+    return SmallTable(grid.place.file, [line.row for line in lines], cells, grid.delimiter)
+
+
+def _number(text: str, mark: str) -> float:
+    found = readings(text) if is_number(text) else {}
+    return found.get(mark, next(iter(found.values()), math.nan))

@@ -28,7 +28,7 @@ _STEPS = (
     "years.",
     "Write 0 where there were none, and .. where a count is suppressed or unknown.",
     "Leave a whole column blank if the registry does not record it.",
-    "Ages 25 to 44 are enough for the ratio. Rows with no counts at all are passed over.",
+    "Ages 25 to 44 are enough for the ratio. A row with nothing but its age is passed over.",
     "Then run: registry-audit load FILE",
 )
 _AGES = ("<15", *map(str, range(15, 50)), "50+", "unknown")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from audit.ages import OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST
-from audit.intake.vocabulary import fold, is_total, look_up, phrases, says
+from audit.intake.vocabulary import fold, is_total, look_up, phrases, says, terms
 
 Band = tuple[int, int] | tuple[None, None]
 
@@ -22,6 +22,7 @@ _TOKEN = re.compile(r"\d+|[^\W\d_]+|[<>]=?|[-+&]|[^\s_:]")
 _FOOTNOTE = re.compile(
     r"(\s*(\(\w\)|\[[\w ]{1,8}\]|[*†‡#]+)|\s\d\)|(?<=[^\W\d_]{3})\d(,\d)*|(?<=[\w+])\s\d(,\d)*)+$"
 )
+_CODE_BEFORE = re.compile(r"^\w+: (?=.*\d)")
 _SHAPES = {
     "n": "exact",
     "n to n": "between",
@@ -49,7 +50,8 @@ def _age_words() -> dict[tuple[str, ...], str]:
 @lru_cache(maxsize=20_000)
 def _shape(text: str) -> tuple[str, int, int] | None:
     """How a label relates its one or two numbers."""
-    spelled = _FOOTNOTE.sub("", fold(text[:60]).lstrip("'")).rstrip(".")
+    spelled = _FOOTNOTE.sub("", _CODE_BEFORE.sub("", fold(text[:60]).lstrip("'"))).rstrip(".")
+    spelled = re.sub(r"(?<=[^\W\d]),", " ", spelled)
     spelled = re.sub(r"(?<=\d)[.,]0+\b", "", re.sub(r"(?<=\d)(_|--|\.\.)(?=\d)", "-", spelled))
     if interval := re.fullmatch(r"([\[(])(\d+), ?(\d+)([\])])", spelled):
         first, last = int(interval[2]) + (interval[1] == "("), int(interval[3])
@@ -89,7 +91,14 @@ def read_age(text: str) -> Band | None:
         return _band(relation, first, last)
     if is_unknown(text):
         return UNKNOWN_AGE
-    return ALL_AGES_TOTAL if is_total(text) else None
+    found = terms(text)
+    # In a column of ages, a total needs no more explaining.
+    sums_up = (
+        found.has("total")
+        and not found.has("rest", "ratio", "piece")
+        and not re.search(r"\d", text)
+    )
+    return ALL_AGES_TOTAL if is_total(text) or (sums_up and len(found.rest.split()) < 2) else None
 
 
 def _band(relation: str, first: int, last: int) -> Band | None:

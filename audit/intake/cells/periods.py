@@ -50,7 +50,8 @@ def read_period(text: str) -> Period | None:
     if match is None:
         return None
     rest = spelled[: match.start()] + " " + re.sub(r"^\s\d$", "", spelled[match.end() :])
-    return _period(match) if _MARKS.fullmatch(rest) else None
+    is_mark = _MARKS.fullmatch(rest) and not terms(rest).has("ratio", "thousands")
+    return _period(match) if is_mark else None
 
 
 def without_footnote_digits(texts: Iterable[str]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Tidies the rows of a table: drops footnotes, and writes out sections and labels given once."""
+"""Tidies the rows of a table: drops footnotes, and writes out sections."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import polars as pl
 from audit.errors import Fault
 from audit.intake.cells.ages import looks_like_age, read_age
 from audit.intake.cells.diagnoses import read_condition
-from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.numbers import is_number, is_value
 from audit.intake.cells.periods import periods_in_title, read_period
 from audit.intake.layout.columns import Column
@@ -15,11 +14,10 @@ from audit.intake.layout.header import Line, lines_of
 from audit.intake.layout.headings import MEASURE_TERMS, NOT_COUNT_TERMS, names_a_key
 from audit.intake.layout.table import Table
 from audit.intake.layout.titles import is_remark
-from audit.intake.vocabulary import is_total, terms
+from audit.intake.vocabulary import terms
 from audit.years import period_text
 
 SECTION = "section"
-_FILLED = r"[^\s\x{feff}\x{200b}]"
 
 
 def data_rows(table: Table, body: pl.DataFrame, values: list[Column]) -> pl.DataFrame:
@@ -34,10 +32,10 @@ def data_rows(table: Table, body: pl.DataFrame, values: list[Column]) -> pl.Data
         doubtful = body.filter(
             ~numbered.fill_null(False) | (pl.int_range(pl.len()) >= pl.len() - 20)
         )
-    layout = _Rows(table, body, values)
+    layout = _Rows(table, values)
     lines = lines_of(doubtful)
     others = [line for line in lines if not layout.is_data(line)]
-    blank = set(doubtful["row"]) - {line.row for line in lines}
+    blank = set(doubtful["row"]) - {line.row for line in lines if not layout.is_unfilled(line)}
     if not others and not blank:
         return body
     rows = body.filter(~pl.col("row").is_in([*blank, *(line.row for line in others)]))
@@ -50,10 +48,17 @@ def data_rows(table: Table, body: pl.DataFrame, values: list[Column]) -> pl.Data
 class _Rows:
     """Tells rows of data from the lines of text among them."""
 
-    def __init__(self, table: Table, body: pl.DataFrame, values: list[Column]) -> None:
+    def __init__(self, table: Table, values: list[Column]) -> None:
         self.columns = dict(enumerate(table.columns))
         self.values = {at for at, column in self.columns.items() if column in values}
         self.has_ages = bool(table.having("maternal_age"))
+
+        leaves = {column.leaf for column in table.columns}
+        self.is_form = {"registry", "year", "maternal_age", "births"} <= leaves
+
+    def is_unfilled(self, line: Line) -> bool:
+        """In our own template, a row that has nothing but the age that it came with."""
+        return self.is_form and all(self.columns[at].role == "maternal_age" for at in line.cells)
 
     def is_data(self, line: Line) -> bool:
         labels = {at: text for at, text in line.cells.items() if at not in self.values}
@@ -136,50 +141,3 @@ def _sort_of(text: str, column: Column) -> str | None:
     if read_condition(text) and not found.has("live", "still", "termination"):
         return "condition"
     return "measure" if found.has(*MEASURE_TERMS, *NOT_COUNT_TERMS, "count") else None
-
-
-def filled_down(table: Table, rows: pl.DataFrame, labels: list[Column]) -> pl.DataFrame:
-    """Write out labels that stand once, at the head of the rows that they cover."""
-    sparse = [column for column in labels if column.role != "notes" and _has_blanks(rows, column)]
-    for column in sparse:
-        text = Distinct(rows[column.letter]).map(lambda text: text or None, pl.String)
-        rows = rows.with_columns(text.alias(column.letter))
-        if not _is_written_once(table, rows, column, labels):
-            continue
-        written = pl.col(column.letter).forward_fill()
-        registry = [other.letter for other in table.best("registry") if other is not column]
-        if column.role == "year" and registry:
-            written = written.over(registry)
-        # The blanks beside a "Total" are part of it.
-        outer = labels[: labels.index(column)]
-        totals = [Distinct(rows[c.letter]).where(is_total) & _first_of_run(rows, c) for c in outer]
-        keep = pl.any_horizontal(False, *totals)
-        rows = rows.with_columns(pl.when(keep).then(column.letter).otherwise(written))
-        if column.role:
-            table.remark(f'Blank cells in "{column.name}" take the label above them.')
-    return rows
-
-
-def _first_of_run(rows: pl.DataFrame, column: Column) -> pl.Series:
-    return rows[column.letter].ne_missing(rows[column.letter].shift())
-
-
-def _has_blanks(rows: pl.DataFrame, column: Column) -> bool:
-    texts = rows[column.letter]
-    if texts.null_count() == len(texts):
-        return False
-    return texts.has_nulls() or not texts.unique().str.contains(_FILLED).all()
-
-
-def _is_written_once(
-    table: Table, rows: pl.DataFrame, column: Column, labels: list[Column]
-) -> bool:
-    """In such a column no label stands right under itself, and many cells are blank."""
-    texts = rows[column.letter]
-    if (texts == texts.shift()).any() or texts.null_count() < len(texts) / 3:
-        return False
-    if column.role == "maternal_age":
-        inner = labels[labels.index(column) + 1 :]
-        return any(rows.filter(texts.is_null())[c.letter].null_count() == 0 for c in inner)
-    found = terms(column.heading)
-    return not found.has("remark") and (column.role is not None or texts[0] is not None)

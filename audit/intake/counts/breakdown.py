@@ -88,7 +88,9 @@ def _part(labels: Labels, column: Column) -> Part:
     )
     unlabelled = (distinct.where(lambda text: not text) & ~labels.blank_totals(column)).any()
     sure = column.chosen or (known and not (unlabelled and column.role != "gestation_weeks"))
-    return Part(column.name, labels.table.handle(column), sure)
+    namesakes = sum(other.name.casefold() == column.name.casefold() for other in labels.labels)
+    name = column.name if namesakes == 1 else f"{column.name} ({column.letter})"
+    return Part(name, labels.table.handle(column), sure)
 
 
 def _are_pieces(texts: list[str]) -> bool:

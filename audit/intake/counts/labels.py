@@ -82,7 +82,11 @@ class Labels:
             undated = pl.DataFrame({"blank": blank, "registry": registries}).select(
                 pl.col("blank").all().over("registry") | (pl.col("blank") & self.exported)
             )
-            self._faults(column, years[0].is_null() & ~undated.to_series(), _year_fault)
+            self._faults(
+                column,
+                years[0].is_null() & ~undated.to_series(),
+                lambda text: self._year_fault(column, text),
+            )
         if any(map(is_split_year, found.texts)):
             self.table.remark("A year such as 2019/20 is filed under its first calendar year.")
         return years
@@ -130,8 +134,20 @@ class Labels:
             [end.set(self.blank_totals(column), ALL) for end in ends] if "" in found.texts else ends
         )
 
+    def _leave_out(self, column: Column, text: str) -> str:
+        return option("--where", f"{self.table.handle(column)}!={text[:60]}")
+
+    def _year_fault(self, column: Column, text: str) -> tuple[str, str]:
+        remedy = "Write it like 2024, or a period like 2001-2005"
+        if not text:
+            return "The year is blank.", f"{remedy}."
+        return (
+            f"{quoted(text)} is not a year.",
+            f"{remedy}, or add {self._leave_out(column, text)}.",
+        )
+
     def _age_fault(self, column: Column, text: str) -> tuple[str, str]:
-        leave_out = option("--where", f"{self.table.handle(column)}!={text[:60]}")
+        leave_out = self._leave_out(column, text)
         if looks_like_age(text):
             problem = f"{quoted(text)} is not an age or a band within {YOUNGEST} to {OLDEST}."
             return problem, 'Correct it, or write "unknown".'
@@ -147,8 +163,3 @@ class Labels:
 
         if bad.any():
             self.table.log.faults_at(self.rows.filter(bad), describe)
-
-
-def _year_fault(text: str) -> tuple[str, str]:
-    problem = f"{quoted(text)} is not a year." if text else "The year is blank."
-    return problem, "Write it like 2024, or a period like 2001-2005."

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import PurePath
+from typing import Any
 
 from audit.dataset import CONDITIONS, OUTCOMES, TERMINATIONS, TIMED_TERMINATIONS
-from audit.errors import Fault
 from audit.intake.choices import MEASURE_NAMES
+from audit.intake.counts.context import measure_from_context, only_births_reach
+from audit.intake.counts.measure_words import NOT_A_COUNT, combined, first_reading
 from audit.intake.counts.series import Series
-from audit.intake.layout.headings import CASE_TERMS, FIGURE_TERMS, NOT_COUNT_TERMS, OUTCOME_TERMS
+from audit.intake.layout.headings import CASE_TERMS, FIGURE_TERMS
 from audit.intake.layout.table import Table
-from audit.intake.layout.titles import is_remark, title_terms
-from audit.intake.log import NoTable, quoted
+from audit.intake.layout.titles import title_terms
 from audit.intake.vocabulary import Terms, terms
 
-NOT_A_COUNT = "not a count of births or cases"
 # Stated totals, and the measures that should add up to them.
 TOTALS = {"all cases": OUTCOMES, "all terminations": TERMINATIONS}
 LONE_CASES = (
@@ -35,53 +34,12 @@ class Cells:
 
     @property
     def terms(self) -> Terms:
-        return _combined([*self.series.labels, *self.row_labels])
+        return combined([*self.series.labels, *self.row_labels])
 
     @property
     def condition(self) -> str | None:
         named = [name for name in CONDITIONS if self.terms.has(name)]
         return named[0] if len(named) == 1 else None
-
-
-def _combined(labels: Iterable[str]) -> Terms:
-    """Of two labels that name an outcome, the later is the more exact."""
-    meanings: frozenset[str] = frozenset()
-    for label in labels:
-        found = terms(label)
-        if found.has(*OUTCOME_TERMS):
-            meanings -= set(OUTCOME_TERMS)
-        meanings |= found.meanings
-    return Terms(meanings, "")
-
-
-def _first_reading(found: Terms) -> str | None:
-    """A measure, or a name with a space in it for one that depends on the rest of the table."""
-    outcomes = [name for name in OUTCOME_TERMS if found.has(name)]
-    of_cases = found.has(*CASE_TERMS)
-    if found.has("reduction"):
-        return "reduction"
-    if found.has("ratio", "thousands") or (found.has(*NOT_COUNT_TERMS) and not outcomes):
-        return NOT_A_COUNT
-    if figure := next((name for name in FIGURE_TERMS if found.has(name)), None):
-        return figure
-    if len(outcomes) > 1:
-        return "cases" if of_cases else NOT_A_COUNT if "termination" in outcomes else "births"
-    if outcomes == ["termination"]:
-        timing = next((name for name in ("after_24w", "late", "early") if found.has(name)), None)
-        return (
-            f"terminations_{timing}"
-            if timing
-            else "all terminations"
-            if found.has("total")
-            else "terminations"
-        )
-    if outcomes == ["still"]:
-        return "stillborn_cases" if of_cases else "any stillbirths"
-    if outcomes == ["live"]:
-        return "live_cases" if of_cases else "live births" if found.has("births") else "any live"
-    if found.has("births"):
-        return "case births" if of_cases else "births"
-    return "cases" if of_cases else None
 
 
 def assign_measures(
@@ -91,12 +49,12 @@ def assign_measures(
     told = table.choices.measure
     one_row_label = len({cells.row_labels for cells in all_cells}) == 1
     for cells in all_cells:
-        cells.measure = _first_reading(cells.terms)
+        cells.measure = first_reading(cells.terms)
         role = cells.series.column.role
         if role in MEASURE_NAMES:
-            by_row = None if one_row_label else _first_reading(_combined([role, *cells.row_labels]))
+            by_row = None if one_row_label else first_reading(combined([role, *cells.row_labels]))
             cells.measure = by_row if role in ("cases", "births") and by_row else role
-        elif told and one_row_label and _first_reading(_combined(cells.series.labels)) is None:
+        elif told and one_row_label and first_reading(combined(cells.series.labels)) is None:
             cells.measure = None
     _settle_unnamed(table, all_cells, constants)
     free = [
@@ -116,9 +74,9 @@ def _names(all_cells: list[Cells]) -> set[str | None]:
     return {cells.measure for cells in all_cells}
 
 
-def _rename(all_cells: list[Cells], names: dict[str | None, str] | dict[str, str]) -> None:
+def _rename(all_cells: list[Cells], names: Mapping[Any, str]) -> None:
     for cells in all_cells:
-        cells.measure = names.get(cells.measure, cells.measure)  # type: ignore[arg-type]
+        cells.measure = names.get(cells.measure, cells.measure)
 
 
 def _settle_unnamed(table: Table, all_cells: list[Cells], constants: list[str]) -> None:
@@ -126,8 +84,11 @@ def _settle_unnamed(table: Table, all_cells: list[Cells], constants: list[str]) 
     unnamed = [cells for cells in all_cells if cells.measure is None]
     named = _names(all_cells) - {None, NOT_A_COUNT, "any stillbirths", "population"}
     if unnamed and not named:
-        measure = table.choices.measure or _measure_in_titles(
-            table, unnamed, constants, len(unnamed) < len(all_cells)
+        measure = table.choices.measure or measure_from_context(
+            table,
+            [cells.series for cells in unnamed],
+            constants,
+            beside_rates=len(unnamed) < len(all_cells),
         )
         table.choices.used.add("measure")
     for cells in unnamed:
@@ -139,80 +100,11 @@ def _settle_unnamed(table: Table, all_cells: list[Cells], constants: list[str]) 
             cells.measure = NOT_A_COUNT
 
 
-def _measure_in_titles(
-    table: Table, unnamed: list[Cells], constants: list[str], beside_rates: bool
-) -> str:
-    stubs = [column.heading for column in table.columns if column.role]
-    titles = [line for line in table.titles or table.outer_titles if not is_remark(line)]
-    file = PurePath(table.grid.place.file).name.split(".")[0]
-    sheet = table.grid.place.sheet or ""
-    scaled = any(terms(line).has("thousands") for line in [*titles, *constants])
-    for text in [*constants, *titles, *table.outer_titles, *stubs, sheet, file]:
-        found = terms(text[:300])
-        mixed = found.has("ratio") and (
-            beside_rates
-            or found.has("count")
-            or (
-                unnamed[0].terms.has("count")
-                and not unnamed[0].series.column.leaf.lower().endswith("value")
-            )
-        )
-        if mixed:
-            found = Terms(found.meanings - {"ratio", "other"}, "")
-        measure = NOT_A_COUNT if scaled else _first_reading(found)
-        if measure in (NOT_A_COUNT, "any stillbirths") and text not in stubs:
-            raise NoTable(
-                _ask_measure(
-                    table,
-                    unnamed[0],
-                    f"Going by {quoted(text)}, these are not counts of live births or of cases.",
-                )
-            )
-        if measure and text in stubs and measure not in ("live births", "births"):
-            continue
-        if measure:
-            if (found.has("still", "termination") and not found.has(*CASE_TERMS)) or (
-                found.has("births") and found.has("cases")
-            ):
-                break
-            if text is file:
-                table.remark(
-                    "Nothing in the table says what it counts, so its file name decides: "
-                    f"{measure}. --measure overrides it."
-                )
-            return measure
-    fault = _ask_measure(table, unnamed[0], "Nothing says for certain what these numbers count.")
-    raise table.refuse(fault.problem, fault.remedy, unnamed[0].series.column)
-
-
-def _ask_measure(table: Table, cells: Cells, problem: str) -> Fault:
-    column = cells.series.column
-    if cells.series.across or not column.heading:
-        remedy = "If they are plain counts of births, add --measure births"
-    else:
-        remedy = f"If they are plain counts of births, add {table.option_for('births', column)}"
-    remedy += "; in place of births, write live_cases, terminations or population for those."
-    return Fault(table.at(table.header.last_row, column), problem, remedy)
-
-
 def _settle_outcomes(table: Table, all_cells: list[Cells], free: list[Cells]) -> None:
     """`Live births` and `Stillbirths` are cases in a registry's table, not in an office's."""
     names = _names(all_cells)
-    _rename(
-        free,
-        {"case births": "births" if "live_cases" in names else "cases"}
-        if names != {"case births"} and "live_cases" in names
-        else {},
-    )
-    if "case births" in _names(all_cells):
-        _rename(
-            free,
-            {
-                "case births": "live_cases"
-                if names & {*TERMINATIONS, "stillborn_cases"}
-                else "cases"
-            },
-        )
+    beside_outcomes = "live_cases" if names & {*TERMINATIONS, "stillborn_cases"} else "cases"
+    _rename(free, {"case births": "births" if "live_cases" in names else beside_outcomes})
     live = _meaning_of_live(table, all_cells)
     if live == "births" and any(
         c.measure == "live births" and not terms(c.series.column.leaf).rest for c in free
@@ -252,21 +144,16 @@ def _meaning_of_live(table: Table, all_cells: list[Cells]) -> str:
         return "births"
     if told in ("births", "cases", "live_cases"):
         table.choices.used.add("measure")
-        return (
-            "births"
-            if told == "births" and "births" not in names
-            else "births"
-            if told == "births" and live.measure == "live births"
-            else "live_cases"
-        )
+        could_be_all = "births" not in names or live.measure == "live births"
+        return "births" if told == "births" and could_be_all else "live_cases"
     titled_cases = title_terms(table).has(*CASE_TERMS) and "cases" not in names
     if names & {*TERMINATIONS, "all terminations"}:
         if "births" in names or live.measure == "any live" or live.row_labels or titled_cases:
             return "live_cases"
     elif (
         not titled_cases
-        and (live.measure == "live births" or "cases" in names)
-        and not table.having("outcome")
+        and (live.measure == "live births" or "cases" in names or only_births_reach(live.series))
+        and not any(column.sample for column in table.having("outcome"))
     ):
         return "births"
     column = live.series.column

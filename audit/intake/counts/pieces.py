@@ -21,6 +21,8 @@ from audit.intake.layout.titles import title_terms
 from audit.intake.log import quoted
 from audit.intake.vocabulary import terms
 
+_HIGHEST_RATE = 400  # births per 1,000 women of one age
+
 
 class _Shared(NamedTuple):
     row_labels: tuple[str, ...]
@@ -155,17 +157,27 @@ def _constants(table: Table, shared: _Shared) -> list[pl.Expr]:
 
 
 def _refuse_rates(table: Table, values: dict[Cells, pl.Series]) -> None:
-    """Under a title that speaks of rates or means, fractions are more likely those than counts."""
-    if not title_terms(table).has("ratio", "thousands") or table.choices.measure:
+    """Fractions under a title that speaks of rates, or that are all small, are seldom births."""
+    title = title_terms(table)
+    births = {
+        c: v for c, v in values.items() if c.measure == "births" and not c.series.column.chosen
+    }
+    if table.choices.measure or not births:
         return
-    for cells, numbers in values.items():
-        column = cells.series.column
-        scaled = title_terms(table).has("thousands")
-        if cells.measure == "births" and not column.chosen and (scaled or (numbers % 1 != 0).any()):
-            remedy = "If they are plain counts after all, add --measure births."
-            raise table.refuse(
-                "Going by the title, these are rates, means or thousands.", remedy, column
-            )
+    problem, column = None, next(iter(births)).series.column
+    if title.has("thousands"):
+        problem = "Going by the title, these are in thousands."
+    elif title.has("ratio") and any((numbers % 1 != 0).any() for numbers in births.values()):
+        problem = "Going by the title, these are rates or means."
+    elif unnamed := [numbers for cells, numbers in births.items() if not cells.terms.has("births")]:
+        numbers = pl.concat(unnamed).to_frame("n").filter(pl.col("n") > 0)
+        small, fractional = pl.max("n") < _HIGHEST_RATE, (pl.col("n") % 1 != 0).mean() > 0.5
+        if numbers.select(small & fractional).item():
+            problem = "These small fractions look like rates, shares or thousands."
+    if problem:
+        raise table.refuse(
+            problem, "If they are plain counts after all, add --measure births.", column
+        )
 
 
 def _registries_across(table: Table, parts: dict[Part, dict[Cells, str]]) -> Part | None:

@@ -7,20 +7,28 @@ import polars as pl
 from audit.errors import Fault
 from audit.intake.cells.ages import ALL
 from audit.intake.choices import KEY_ROLES
-from audit.intake.counts.body import data_rows, filled_down
+from audit.intake.counts.body import data_rows
 from audit.intake.counts.breakdown import measure_labels, row_parts
 from audit.intake.counts.exported import add_export, is_export
+from audit.intake.counts.filling import filled_down
 from audit.intake.counts.labels import Labels
-from audit.intake.counts.measures import NOT_A_COUNT, Cells, assign_measures
+from audit.intake.counts.measure_words import NOT_A_COUNT
+from audit.intake.counts.measures import Cells, assign_measures
 from audit.intake.counts.pieces import add_pieces
 from audit.intake.counts.series import Series, find_series, note_unread_numbers, wanted_series
-from audit.intake.counts.stub import guess_roles_from_content, key_column, refuse_fathers_ages
+from audit.intake.counts.stub import (
+    guess_roles_from_content,
+    key_column,
+    only_rows_by_age,
+    refuse_fathers_ages,
+)
 from audit.intake.entries import Entries
 from audit.intake.layout.columns import Column, apply_choices
 from audit.intake.layout.filters import filtered
 from audit.intake.layout.table import Table
 from audit.intake.layout.titles import check_age_definition, stated_period
 from audit.intake.log import NoTable, quoted
+from audit.intake.vocabulary import terms
 from audit.text import listed
 
 SHEET = "sheet"
@@ -29,6 +37,7 @@ SHEET = "sheet"
 def read_counts(table: Table, body: pl.DataFrame, entries: Entries) -> int:
     """Returns the number of rows read."""
     guess_roles_from_content(table)
+    body = only_rows_by_age(table, body)
     all_series = find_series(table)
     ages_across = any(series.band for series in all_series)
     refuse_fathers_ages(table, ages_across)
@@ -135,6 +144,8 @@ def _no_counts(table: Table) -> NoTable:
         f"Say which column holds them, as in {example}. If each row is one birth or one case, add "
         "--records births or --records cases."
     )
+    if scaled := [column for column in headed if terms(column.heading).has("thousands")]:
+        problem, remedy = f"{quoted(scaled[0].name)} is in thousands.", "Supply the plain counts."
     return NoTable(Fault(table.at(table.header.last_row), problem, remedy))
 
 

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import groupby
 
 import polars as pl
 
 from audit.errors import Fault
-from audit.intake.cells.ages import ALL, read_age
+from audit.intake.cells.ages import ALL, is_unknown, read_age
 from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.numbers import is_number
 from audit.intake.cells.periods import read_period
 from audit.intake.layout.columns import Column
+from audit.intake.layout.headings import MEASURE_TERMS
 from audit.intake.layout.table import Table
 from audit.intake.layout.titles import title_terms
 from audit.intake.log import NoTable, quoted
-from audit.intake.vocabulary import is_total, terms
+from audit.intake.vocabulary import Terms, clean, is_total, terms
 from audit.names import name_key
 from audit.text import listed
+
+_MOST_LABEL_COLUMNS = 60
+_RUN_OF_AGES = 4
+_LONGEST_MIXED_TABLE = 500
 
 
 def guess_roles_from_content(table: Table) -> None:
@@ -28,30 +34,70 @@ def guess_roles_from_content(table: Table) -> None:
     for column in table.having("maternal_age", "year"):
         if not column.chosen and column.rank > 0 and column.sample:
             read = _is_age if column.role == "maternal_age" else read_period
-            if column.rank > 1 and not any(map(read, column.variety)):
+            has_rival = len(table.having(str(column.role))) > 1
+            if (column.rank > 1 or has_rival) and not any(map(read, column.variety)):
                 column.role = None
     _ignore_repeated_stubs(table)
     filled = [column for column in table.columns if column.sample]
-    for column in filled[:4]:
-        labels = [text for text in column.sample if not is_total(text) and len(text) < 40]
+    for column in filled[:-1][:_MOST_LABEL_COLUMNS]:
+        labels = [text for text in column.variety if not is_total(text) and len(text) < 40]
         if column.role not in (None, "measure") or not labels:
             continue
-        spelled_ages = _share(labels, _is_age) > 0.6 and not column.is_numeric
-        says_age = any("age" in terms(text).meanings for text in [column.heading, *labels[:5]])
-        untitled = not column.heading and column is not filled[-1]
-        if (
-            not table.having("year")
-            and (untitled or column.role)
-            and _share(labels, read_period) > 0.6
-        ):
+        untitled = not column.heading and column in filled[:4]
+        if not table.having("year") and _holds_years(column, labels, untitled=untitled):
             column.role, column.rank = "year", 9
-        elif not table.having("maternal_age") and (
-            (untitled and _share(labels, _is_age) > 0.6)
-            or (spelled_ages and (says_age or title_terms(table).has("age")))
+        elif not table.having("maternal_age") and _holds_ages(
+            table, column, labels, untitled=untitled
         ):
             column.role, column.rank = "maternal_age", 9
         elif column.role is None and not column.is_numeric and all(map(read_condition, labels)):
             column.role, column.rank = "condition", 9
+
+
+def _holds_years(column: Column, labels: list[str], *, untitled: bool) -> bool:
+    if untitled or column.role:
+        return _share(labels, read_period) > 0.6
+    # Counts near 2,000 look like years, but do not come again and again.
+    repeats = len(column.sample) >= 5 * len(set(column.sample))
+    is_count = terms(column.heading).has(*MEASURE_TERMS, "count") or read_age(column.leaf)
+    return (
+        repeats and not is_count and not read_period(column.leaf) and all(map(read_period, labels))
+    )
+
+
+def _holds_ages(table: Table, column: Column, labels: list[str], *, untitled: bool) -> bool:
+    if _share(labels, _is_age) <= 0.6:
+        return False
+    if untitled:
+        return True
+    if column.is_numeric or terms(column.heading).has("gestation"):
+        return False
+    said = any(terms(text).has("age") for text in (column.heading, *labels[:5]))
+    return (
+        said or title_terms(table).has("age") or len(set(filter(_is_age, labels))) >= _RUN_OF_AGES
+    )
+
+
+def only_rows_by_age(table: Table, body: pl.DataFrame) -> pl.DataFrame:
+    """A table of many characteristics may have one block of rows under "Age of mother"."""
+    stub = next((column for column in table.columns if column.sample), None)
+    if stub is None or stub.role not in (None, "measure") or table.having("maternal_age"):
+        return body
+    texts = [clean(text) for text in body[stub.letter].head(_LONGEST_MIXED_TABLE)]
+    blocks = []
+    for are_ages, run in groupby(
+        range(len(texts)), lambda at: _is_age(texts[at]) or is_unknown(texts[at])
+    ):
+        first, *rest = run
+        above = terms(texts[first - 1])
+        if are_ages and first and len(rest) + 1 >= _RUN_OF_AGES and above.has("mother"):
+            blocks.append(body.slice(first, len(rest) + 1))
+    if len(blocks) != 1 or body.height > _LONGEST_MIXED_TABLE:
+        return body
+    stub.role, stub.rank = "maternal_age", 9
+    rows = blocks[0]["row"]
+    table.remark(f"Only the rows by the mother's age are read: {rows[0]} to {rows[-1]}.")
+    return blocks[0]
 
 
 def _ignore_repeated_stubs(table: Table) -> None:
@@ -76,6 +122,9 @@ def _share(labels: list[str], test: Callable[[str], object]) -> float:
 def refuse_fathers_ages(table: Table, ages_across: bool) -> None:
     titles = title_terms(table)
     ages = table.best("maternal_age")
+    # A flat file may name what a column holds in the cells of the one before it.
+    constants = [c.sample[0] for c in table.columns if len(set(c.sample)) == 1]
+    titles = Terms(titles.meanings | terms(" ".join(constants)[:2000]).meanings, "")
     headings = terms(" ".join(column.heading for column in table.columns)[:2000])
     if any(column.chosen or terms(column.heading).has("mother") for column in ages):
         return

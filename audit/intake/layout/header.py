@@ -71,12 +71,23 @@ def find_header(frame: pl.DataFrame) -> Header | None:
     reach = median(max(line.cells) for line in lines if len(line.cells) > 1)
     for at in range(1, len(lines) + 1):
         if at == len(lines) or _is_data(lines[at], lines[:at]):
-            header = _header_above(
-                lines[:at], min(min(line.cells) for line in lines[at - 1 : at + 1])
-            )
+            if sum(map(_counts_an_age, lines[:at])) > 1:
+                return None  # headings any lower would lose the counts above them
+            left = min(min(line.cells) for line in lines[at - 1 : at + 1])
+            header = _header_above(lines[:at], left, lines[min(at, len(lines) - 1)])
             if header and 2 * max(max(line.cells) for line in header.lines) >= reach:
                 return header
     return None
+
+
+def _counts_an_age(line: Line) -> bool:
+    first, *others = line.cells.values()
+    return (
+        bool(others)
+        and looks_like_age(first)
+        and all(map(is_value, others))
+        and not runs_across(line)
+    )
 
 
 def _heads_one_column(line: Line) -> bool:
@@ -131,10 +142,17 @@ def runs_across(line: Line, indented: bool = False) -> bool:
     return in_steps and all(map(looks_like_age, numbers))
 
 
-def _header_above(lines: list[Line], left: int) -> Header | None:
+def _header_above(lines: list[Line], left: int, data: Line) -> Header | None:
     """The block of headings at the foot of `lines`, passing over the title of a first section."""
     end = len(lines)
-    while end and len(lines[end - 1].cells) == 1 and not _is_stub(lines[end - 1]):
+    values = [
+        at for at, text in data.cells.items() if is_value(text) and text != data.cells.get(left)
+    ]
+    # Over the only column of numbers, a lone cell is its heading.
+    one_column = len(values) == 1 and list(lines[-1].cells) == values
+    while (
+        end and not one_column and len(lines[end - 1].cells) == 1 and not _is_stub(lines[end - 1])
+    ):
         end -= 1
     if not end:
         return None
@@ -147,7 +165,8 @@ def _header_above(lines: list[Line], left: int) -> Header | None:
     ):
         start -= 1
     block = lines[start:end]
-    if all(len(line.cells) == 1 for line in block) or not any(map(_is_recognised, block)):
+    lone_cells = all(len(line.cells) == 1 for line in block) and not one_column
+    if lone_cells or not any(map(_is_recognised, block)):
         return None
     return Header(lines[:start], block)
 
@@ -172,4 +191,6 @@ def _continues(line: Line, below: list[Line], left: int) -> bool:
 
 def _is_recognised(line: Line) -> bool:
     texts = line.cells.values()
+    if all(terms(text).has("total", "piece", "thousands") for text in texts):
+        return True
     return any(is_known(text) and len(text) < 120 for text in texts) or runs_across(line, True)

@@ -1,0 +1,49 @@
+"""The measure that a label names, before the rest of its table is considered."""
+
+from collections.abc import Iterable
+
+from audit.intake.layout.headings import CASE_TERMS, FIGURE_TERMS, NOT_COUNT_TERMS, OUTCOME_TERMS
+from audit.intake.vocabulary import Terms, terms
+
+NOT_A_COUNT = "not a count of births or cases"
+
+
+def combined(labels: Iterable[str]) -> Terms:
+    """Of two labels that name an outcome, the later is the more exact."""
+    meanings: frozenset[str] = frozenset()
+    for label in labels:
+        found = terms(label)
+        if found.has(*OUTCOME_TERMS):
+            meanings -= set(OUTCOME_TERMS)
+        meanings |= found.meanings
+    return Terms(meanings, "")
+
+
+def first_reading(found: Terms) -> str | None:
+    """A measure, or a name with a space in it for one that depends on the rest of the table."""
+    outcomes = [name for name in OUTCOME_TERMS if found.has(name)]
+    of_cases = found.has(*CASE_TERMS)
+    if found.has("reduction"):
+        return "reduction"
+    if found.has("ratio", "thousands") or (found.has(*NOT_COUNT_TERMS) and not outcomes):
+        return NOT_A_COUNT
+    if figure := next((name for name in FIGURE_TERMS if found.has(name)), None):
+        return figure
+    if len(outcomes) > 1:
+        return "cases" if of_cases else NOT_A_COUNT if "termination" in outcomes else "births"
+    if outcomes == ["termination"]:
+        timing = next((name for name in ("after_24w", "late", "early") if found.has(name)), None)
+        return (
+            f"terminations_{timing}"
+            if timing
+            else "all terminations"
+            if found.has("total")
+            else "terminations"
+        )
+    if outcomes == ["still"]:
+        return "stillborn_cases" if of_cases else "any stillbirths"
+    if outcomes == ["live"]:
+        return "live_cases" if of_cases else "live births" if found.has("births") else "any live"
+    if found.has("births"):
+        return "case births" if of_cases else "births"
+    return "cases" if of_cases else None

@@ -1,0 +1,117 @@
+"""Rows of cells, saved in each format that intake reads."""
+
+import csv
+import gzip
+import io
+import zipfile
+from xml.sax.saxutils import escape
+
+import polars as pl
+import xlsxwriter
+import xlwt
+
+import audit
+
+
+def delimited(rows, delimiter=",", end="\n"):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator=end).writerows(rows)
+    return text.getvalue()
+
+
+def aligned(rows):
+    return "".join("".join(f"{cell!s:>22}" for cell in row) + "\n" for row in rows)
+
+
+def xlsx(sheets):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return content.getvalue()
+
+
+def xls(sheets):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, cell)
+    book.save(content)
+    return content.getvalue()
+
+
+def ods(sheets):
+    def cell(value):
+        if value in ("", None):
+            return "<table:table-cell/>"
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
+        text = f"<text:p>{escape(str(value))}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
+
+    tables = "".join(
+        f'<table:table table:name="{name}">'
+        + "".join(
+            f"<table:table-row>{''.join(map(cell, row or ['']))}</table:table-row>" for row in rows
+        )
+        + "</table:table>"
+        for name, rows in sheets.items()
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>{tables}"
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return content.getvalue()
+
+
+def parquet(rows):
+    content = io.BytesIO()
+    pl.DataFrame(rows[1:], rows[0], orient="row").write_parquet(content)
+    return content.getvalue()
+
+
+# These keep empty and short rows, so they can hold any layout.
+GRID_FORMATS = {
+    "comma": lambda rows: delimited(rows).encode(),
+    "semicolon, Windows": lambda rows: delimited(rows, ";", "\r\n").encode("utf-8-sig"),
+    "tab, UTF-16": lambda rows: delimited(rows, "\t").encode("utf-16"),
+    "bar, old Mac": lambda rows: delimited(rows, "|", "\r").encode(),
+    "sep line": lambda rows: ("sep=;\n" + delimited(rows, ";")).encode(),
+    "gzip": lambda rows: gzip.compress(delimited(rows).encode()),
+    "xlsx": lambda rows: xlsx({"Sheet1": rows}),
+    "xls": lambda rows: xls({"Sheet1": rows}),
+    "ods": lambda rows: ods({"Sheet1": rows}),
+}
+FORMATS = {
+    **GRID_FORMATS,
+    "aligned": lambda rows: aligned(rows).encode(),
+    "parquet": parquet,
+    "cp1252": lambda rows: delimited([["Naissances et décès"], *rows], ";").encode("cp1252"),
+}
+
+
+def saved(folder, content, name="table.dat"):
+    """Under a name that says nothing, so the content has to."""
+    path = folder / name
+    path.write_bytes(delimited(content).encode() if isinstance(content, list) else content)
+    return path
+
+
+def counts(*files, measure="births", **options):
+    """One measure as read, by year and age."""
+    rows = audit.inspect(*files, **options)
+    found = {(row["year"], row["maternal_age"]): row[measure] for row in rows.to_dicts()}
+    assert len(found) == len(rows)
+    return found
