@@ -13,6 +13,7 @@ from audit.resources import REFERENCE
 _SUPERSCRIPTS = re.compile("[¹²³⁰⁴-⁹⁽⁾]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?[eE]\+0\d")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[<>]=?|[%+]")
 _SIGNS = str.maketrans(
     {**dict.fromkeys("‐‑‒–—―−~", "-"), "≤": "<=", "≥": ">=", "’": "'", "´": "'", "‰": "%"}
@@ -37,6 +38,8 @@ def clean(text: str | None) -> str:
     if not text.isascii():
         text = _INVISIBLE.sub("", text)
     text = " ".join(text.split())
+    if _SCIENTIFIC.fullmatch(text) and float(text).is_integer():
+        return str(int(float(text)))
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

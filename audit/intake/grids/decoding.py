@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from audit.intake import limits
@@ -45,11 +46,20 @@ def utf8_chunks(source: Bytes, encoding: str | None, log: Log) -> Iterator[bytes
                 f"Not UTF-8, so read as {code_page}. If names look wrong, name the code page, "
                 "as in --encoding cp1250.",
             )
-            chunk = b"\n".join(
-                line if _is_utf8(line) else line.decode(code_page, "replace").encode()
-                for line in chunk.split(b"\n")
-            )
+            chunk = _recoded(chunk, code_page)
         yield chunk
+
+
+def _recoded(chunk: bytes, code_page: str) -> bytes:
+    """In a file that is mostly UTF-8, only the stray bytes are of the code page."""
+    kinds = Counter(_is_utf8(line) for line in chunk.split(b"\n") if not line.isascii())
+    if kinds[True] <= kinds[False]:
+        lines = chunk.split(b"\n")
+        return b"\n".join(
+            n if _is_utf8(n) else n.decode(code_page, "replace").encode() for n in lines
+        )
+    strays = {0xDC00 + byte: bytes([byte]).decode(code_page, "replace") for byte in range(128, 256)}
+    return chunk.decode(errors="surrogateescape").translate(strays).encode()
 
 
 def _marked_encoding(start: bytes) -> str | None:

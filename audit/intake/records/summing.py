@@ -160,7 +160,9 @@ def _cases(counts: pl.DataFrame, files: list[Records], log: Log) -> pl.DataFrame
 
 
 def _years_covered(counts: pl.DataFrame, log: Log) -> pl.DataFrame:
-    counts = counts.filter(pl.col("reason").ne_missing("with no year"))
+    counts = counts.filter(
+        pl.col("year_from").is_not_null() | (pl.col("year_from").count() == 0).over("file")
+    )
     years = counts.group_by(PERIOD).agg(pl.col("records").sum()).sort(PERIOD)
     quiet: list[tuple[str | None, int, int]] = []
     missing: list[tuple[str | None, int, int]] = []
