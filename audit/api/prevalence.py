@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
+import polars as pl
+
 from audit.api.options import Inputs, StudyOptions, flattened, given, open_study
 from audit.ascertainment.method import choose_rates
 from audit.completion.study import Study
@@ -15,6 +17,7 @@ from audit.prevalence.life_lost import LifeLostSettings, registry_years_lost, ye
 from audit.prevalence.outcomes import ChromosomalSettings
 from audit.prevalence.own_counts import read_counts
 from audit.prevalence.own_survival import read_life_table, with_factors
+from audit.prevalence.own_tables import OwnTable
 from audit.prevalence.population import people_alive
 from audit.prevalence.settings import BirthsSettings, PopulationSettings, Scenario
 from audit.prevalence.validation import ValidationSettings, validate
@@ -39,8 +42,8 @@ class BirthsOptions(StudyOptions, total=False):
 class SurvivalOptions(BirthsOptions, total=False):
     """The same, and what replaces or scales the reconstructed survival curves."""
 
-    life_table: PathLike | None
-    survival_factors: PathLike | None
+    life_table: OwnTable | None
+    survival_factors: OwnTable | None
 
 
 class PopulationOptions(SurvivalOptions, total=False):
@@ -78,7 +81,7 @@ def prevalence_population(*files: Inputs, **options: Unpack[PopulationOptions]) 
 
     `years` selects the years shown, not the cohorts used, and may reach past the data.
     """
-    chosen = given(options, PopulationOptions)
+    chosen = _given(options, PopulationOptions)
     scenario = Scenario(*map(chosen.get, ("future_reduction", "future_prevalence", "reached_by")))
     settings = replace(
         _survival_settings(chosen),
@@ -89,13 +92,13 @@ def prevalence_population(*files: Inputs, **options: Unpack[PopulationOptions]) 
 
 
 def prevalence_validate(
-    *files: Inputs, counts: PathLike, enrolled_by: int = 7, **options: Unpack[SurvivalOptions]
+    *files: Inputs, counts: OwnTable, enrolled_by: int = 7, **options: Unpack[SurvivalOptions]
 ) -> Result:
-    """The model beside `counts`, a file with `year`, `age`, and `people` or `deaths`.
+    """The model beside `counts`, a table with `year`, `age`, and `people` or `deaths`.
 
     The result's `tables` are `summary` and `late_enrolment`.
     """
-    chosen = given(options, SurvivalOptions)
+    chosen = _given(options, SurvivalOptions)
     settings = ValidationSettings(_survival_settings(chosen), enrolled_by)
     counted = read_counts(counts)
     return validate(_study(files, chosen), counted, settings)
@@ -130,7 +133,7 @@ def prevalence_chromosomal(
 def life_lost(
     *files: Inputs,
     cohort: int | None = None,
-    life_table: PathLike | None = None,
+    life_table: OwnTable | None = None,
     incidence: float | str | None = None,
     general_expectancy: float | None = None,
     general_male: float | None = None,
@@ -152,6 +155,12 @@ def life_lost(
     if not flattened(files) and not any(value is not False for value in chosen.values()):
         return years_lost(settings)
     return registry_years_lost(_study(files, chosen), settings, _births_settings(chosen))
+
+
+def _given(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
+    """As `given`, whose test for an empty value cannot be put to a frame."""
+    frames = {name: value for name, value in options.items() if isinstance(value, pl.DataFrame)}
+    return given({**options, **dict.fromkeys(frames)}, allowed) | frames
 
 
 def _study(files: tuple[Inputs, ...], options: Mapping[str, Any]) -> Study:

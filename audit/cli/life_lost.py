@@ -8,8 +8,9 @@ import click
 
 import audit
 from audit.cli import options
-from audit.cli.output import print_by_registry, print_table, show
+from audit.cli.output import print_heading, print_paragraph, print_table, show
 from audit.cli.prevalence import births_options, life_table_option
+from audit.cli.prevalence_tables import each_registry
 from audit.cli.tables import number, words
 
 if TYPE_CHECKING:
@@ -49,9 +50,16 @@ def _print_years_lost(result: Result) -> None:
         number("General life\nexpectancy", "general_life_expectancy"),
         number("Years lost per\n100,000 births", "years_lost_per_100000"),
     ]
-    if "registry" in result.columns:
-        print_by_registry(
-            result, [*columns, number("Years lost,\nall births", "years_lost", ",.0f")]
-        )
-    else:
+    if "registry" not in result.columns:
+        print_heading(_incidence(result["incidence"][0]))
         print_table(result, columns)
+        return
+    columns.append(number("Years lost,\nall births", "years_lost", ",.0f"))
+    for rows in each_registry(result):
+        both = rows.row(-1, named=True)
+        print_paragraph(f"{_incidence(both['incidence'])} ({both['years']})")
+        print_table(rows, columns)
+
+
+def _incidence(share: float) -> str:
+    return f"Down syndrome in {f'1 of {1 / share:,.0f}' if share else 'no'} live births"

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from audit.cli.output import print_by_registry, print_heading, print_paragraph, print_table
+from audit.cli.output import print_heading, print_paragraph, print_table
 from audit.cli.tables import MISSING, Column, Row, count, interval, number, words
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     import polars as pl
 
     from audit.result import Result
@@ -39,45 +41,71 @@ def _places(values: pl.Series) -> str:
     return ",.0f" if (values.drop_nulls() >= 100).any() else ",.1f"
 
 
-def _source(row: Row) -> str:
-    source: str = row["source"]
-    return "several" if "+" in source else source.removeprefix("prenatal_").replace("_", " ")
+def each_registry(result: Result) -> Iterator[pl.DataFrame]:
+    """Each registry's rows, once its name is printed."""
+    for index, ((name,), rows) in enumerate(result.group_by("registry", maintain_order=True)):
+        print_heading(str(name), space_above=index > 0)
+        yield rows
+
+
+def _has(rows: pl.DataFrame, field: str) -> bool:
+    return rows[field].null_count() < len(rows)
+
+
+def _source(source: str) -> str:
+    return source.replace("prenatal_", "").replace("_", " ").replace("+", ", ")
 
 
 def print_births(result: Result) -> None:
-    style = _places(result["natural"])
-    columns = [
-        _YEAR,
-        number("Natural", "natural", style),
-        number("per\n10,000", "natural_per_10000"),
-        number("Actual", "actual", style),
-        interval(f"{_level(result)}\nlimits", "actual_lower", "actual_upper", ",.0f"),
-        number("per\n10,000", "actual_per_10000"),
-        Column(
-            "Reduction",
-            lambda row: MISSING if row["reduction"] is None else f"{row['reduction']:.0%}",
-        ),
-        Column("Source", _source, right=False),
-    ]
-    print_by_registry(result, columns)
+    limits = f"{_level(result)}\nlimits"
+    source = Column(
+        "Source", lambda row: "several" if "+" in row["source"] else _source(row["source"]), False
+    )
+    for rows in each_registry(result):
+        style = _places(rows["natural"])
+        natural, actual = (
+            [
+                number(kind.title(), kind, style),
+                interval(limits, f"{kind}_lower", f"{kind}_upper", ",.0f"),
+                number("per\n10,000", f"{kind}_per_10000"),
+            ]
+            for kind in ("natural", "actual")
+        )
+        # 80 columns hold one set of limits: those of the actual births, if there are any.
+        figures = [number("Births", "births", ",.0f"), *natural, actual[0]]
+        if _has(rows, "actual"):
+            figures = [natural[0], natural[2], *actual, Column("Reduced\nby", _reduction)]
+        print_table(rows, [_YEAR, *figures, source])
+        for (sources,), alike in rows.group_by("source", maintain_order=True):
+            if "+" in sources:
+                print_paragraph(f"Sources in {', '.join(alike['year'])}: {_source(sources)}.")
+
+
+def _reduction(row: Row) -> str:
+    return MISSING if row["reduction"] is None else f"{row['reduction']:.0%}"
 
 
 def print_population(result: Result) -> None:
-    def year(row: Row) -> str:
-        return f"{row['year']}{'*' * row['projected']}"
-
-    style = _places(result["people_without_terminations"])
+    year = Column("Year", lambda row: f"{row['year']}{'*' * row['projected']}", right=False)
     by_age = "age" in result.columns
-    columns = [
-        Column("Year", year, right=False),
-        *[words("Age", "age")] * by_age,
-        number("People", "people", style),
-        interval(f"{_level(result)}\nlimits", style=",.0f"),
-        number("per\n10,000", "per_10000", ".2f" if by_age else ".1f"),
-        number("Without\nterminations", "people_without_terminations", style),
-        number("Born before\nthe data", "people_before_data", style),
-    ]
-    print_by_registry(result, columns)
+    rate = ".2f" if by_age else ".1f"
+    for rows in each_registry(result):
+        # The oldest single ages hold a fraction of a person, which must not read as nobody.
+        single_ages = result.settings["by"] == "age"
+        style = ",.1f" if single_ages else _places(rows["people_without_terminations"])
+        known, sized = _has(rows, "people"), _has(rows, "population")
+        columns = [
+            year,
+            *[words("Age", "age")] * by_age,
+            number("People", "people", style),
+            *[interval(f"{_level(result)}\nlimits", style=",.0f")] * known,
+            *[number("per\n10,000", "per_10000", rate)] * (known and sized),
+            number("Without\nterminations", "people_without_terminations", style),
+            *[number("per\n10,000", "per_10000_without_terminations", rate)]
+            * (sized and not known),
+            number("Born before\nthe data", "people_before_data", style),
+        ]
+        print_table(rows, columns)
     if result["projected"].any():
         print_paragraph("* Projected.", space_above=True)
 
@@ -89,11 +117,11 @@ def print_validation(result: Result) -> None:
         number("Model", "modelled"),
         number("Ratio", "ratio", ".2f"),
     ]
-    for index, ((name,), rows) in enumerate(result.group_by("registry", maintain_order=True)):
+    for rows in each_registry(result):
+        name = rows["registry"][0]
         summary, enrolment = (
             result.tables[table].filter(registry=name) for table in ("summary", "late_enrolment")
         )
-        print_heading(str(name), space_above=index > 0)
         print_table(rows, [*label, words("Age", "age"), *sides])
         print_heading("The ages together", space_above=True)
         fit = [number("Pearson's r", "r", ".2f"), number("r from\nage 5", "r_from_age_5", ".2f")]

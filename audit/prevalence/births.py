@@ -113,6 +113,7 @@ def _rows(
     dated = CALENDAR[shown & DATED]
     between = (dated.min(initial=len(CALENDAR)) < CALENDAR) & (dated.max(initial=0) > CALENDAR)
     return rows, [
+        timeline.selection_remark(shown),
         *found.remarks(shown),
         Remark(
             "More live births were counted than the model expects with no terminations ({years}), "

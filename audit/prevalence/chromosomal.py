@@ -92,6 +92,7 @@ def _rows(timeline: Timeline, settings: ChromosomalSettings) -> tuple[pl.DataFra
     share_35 = timeline.per_birth("aged_35")
     per_birth = down_per_1000(100 * share_35) / 1000
     if settings.method == "bands":
+        timeline.refuse_coarse_ages(shown)
         per_birth = timeline.per_birth("natural_by_bands")
     births = np.where(shown, timeline.births, 0)
     down_live = np.where(shown, births * per_birth, 0)
@@ -118,6 +119,7 @@ def _rows(timeline: Timeline, settings: ChromosomalSettings) -> tuple[pl.DataFra
     )
     inside = covered_by(periods)
     return rows, [
+        timeline.selection_remark(shown),
         *timeline.births_remarks(shown),
         *timeline.unusable_remarks(_CASES, shown),
         Remark("There are no births for {years}.", years_where(inside & ~shown)),

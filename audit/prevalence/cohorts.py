@@ -20,6 +20,10 @@ class Cohorts:
 
     births: Floats
 
+    def before(self, year: int) -> "Cohorts":
+        """Only those born before `year`."""
+        return Cohorts(np.where(np.arange(len(self.births)) < year, self.births, 0))
+
     def alive(self, survival: Survival, years: Years) -> Floats:
         """People alive at the end of each year."""
         cohort = birth_years(survival, years)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from audit.ages import ALL_AGES, OLDEST, YOUNGEST, AgeRange
 from audit.completion.births import births_matrix
@@ -32,32 +33,41 @@ def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, list[str
     """Every period with births, in any year, but for those with a suppressed cell; and notes.
 
     The columns are `births` and, null where no mother's age is known, `natural` (live births with
-    Down syndrome by `rates`), `natural_by_bands` (by Moorthie's Table 2) and `aged_35`.
+    Down syndrome by `rates`), `natural_by_bands` (by Moorthie's Table 2) and `aged_35`. A period
+    whose age bands leave a hole has only `age_left_out`, the first age in that hole.
+    `too_coarse` is 1 for a period with no more than two bands, one of them wide.
     """
     hidden = study.table("gaps").filter(measure="births")
     periods = study.table("births").select(PERIOD).unique().sort(PERIOD)
     periods = periods.join(hidden, on=PERIOD, how="anti", nulls_equal=True, maintain_order="left")
-    matrix = births_matrix(study, periods.with_row_index("unit"), periods, ALL_AGES)
-    aged = matrix.births.any(axis=1)
-    held = AGES[matrix.births.any(axis=0)]
+    # Bands with a hole between them may not split. Such periods are picked out below.
+    with np.errstate(over="ignore", invalid="ignore"):
+        matrix = births_matrix(study, periods.with_row_index("unit"), periods, ALL_AGES)
+    holes = _between(matrix.given) & ~matrix.given
+    common = (_ALWAYS_PRESENT.first <= AGES) & (_ALWAYS_PRESENT.last >= AGES)
+    has_hole = holes[:, common].any(axis=1)
+    broken = (has_hole & matrix.banded) | ~np.isfinite(matrix.births).all(axis=1)
+    aged = matrix.births.any(axis=1) & ~broken
+    held = AGES[matrix.births[aged].any(axis=0)]
     if held.size:
         rates.require(
             AgeRange(max(held[0], _CHILDBEARING.first), min(held[-1], _CHILDBEARING.last))
         )
 
     def total(weights: pl.Series | Flags) -> pl.Series:
-        return pl.Series(np.where(aged, matrix.births @ np.asarray(weights), np.nan)).fill_nan(None)
+        return _where(aged, matrix.births @ np.asarray(weights))
 
     rows = periods.with_columns(
-        births=np.where(aged, matrix.births.sum(axis=1), matrix.unknown),
+        births=_where(~broken, np.where(aged, matrix.births.sum(axis=1), matrix.unknown)),
         natural=total(rates.at_every_age()),
         natural_by_bands=total(band_rates()["band_rate"]),
         aged_35=total(AGES >= 35),
-    )
+        age_left_out=_where(broken, AGES[holes.argmax(axis=1)]),
+    ).join(_too_coarse(study), on=PERIOD, how="left", nulls_equal=True, maintain_order="left")
     young = matrix.given[:, _ALWAYS_PRESENT.first >= AGES].any(axis=1)
     old = matrix.given[:, _ALWAYS_PRESENT.last <= AGES].any(axis=1)
     cut = rows.filter(pl.Series(np.asarray(aged & ~(young & old))))
-    when = "" if cut["year_from"].is_null().all() else " ({years})"
+    when = "" if rows["year_from"].is_null().all() else " ({years})"
     notes = [
         *matrix.notes,
         *study.note(
@@ -66,10 +76,33 @@ def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, list[str
             "cover only the ages given, and not the whole population. Supply births at all ages.",
         ),
         *study.note(
+            rows.filter(pl.Series(aged & has_hole)),
+            f"Some ages of mothers from {_ALWAYS_PRESENT.first} to {_ALWAYS_PRESENT.last} have no "
+            f"row{when}, and are taken to have no births. If rows were lost, the figures are low.",
+        ),
+        *study.note(
             rows.filter(births=0), "The births add up to zero ({years}), and are taken as missing."
         ),
     ]
-    return rows.filter(pl.col("births") > 0), notes
+    return rows.remove(births=0), notes
+
+
+def _too_coarse(study: Study) -> pl.DataFrame:
+    """Two bands do not show where births peak: split at 35, they give half as many cases again."""
+    bands = study.table("births").drop_nulls("age_from").group_by(PERIOD)
+    widest = (pl.col("age_to") - pl.col("age_from") + 1).max()
+    flags = bands.agg(too_coarse=(pl.len() <= 2) & (widest >= 10)).filter("too_coarse")
+    return flags.cast({"too_coarse": pl.Float64})
+
+
+def _between(given: Flags) -> Flags:
+    """In each row, the ages from the youngest given to the oldest."""
+    from_youngest = np.logical_or.accumulate(given, axis=1)
+    return np.asarray(from_youngest & np.logical_or.accumulate(given[:, ::-1], axis=1)[:, ::-1])
+
+
+def _where(known: Flags, values: ArrayLike) -> pl.Series:
+    return pl.Series(np.where(known, values, np.nan), nan_to_null=True)
 
 
 def reported_by_period(study: Study) -> pl.DataFrame:
@@ -121,4 +154,4 @@ def _prevented_births(cases: pl.DataFrame) -> pl.Series:
         weight = np.where(one_value, kept[first], LIVE_BIRTHS_PER_TERMINATION)
         prevented = prevented + cases[timing].fill_null(0).to_numpy() * weight
     reported = cases.select(_sum_if_any(TERMINATIONS).is_not_null()).to_series().to_numpy()
-    return pl.Series(np.where(reported, prevented, np.nan)).fill_nan(None)
+    return _where(reported, prevented)

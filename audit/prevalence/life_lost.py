@@ -18,6 +18,7 @@ from audit.years import FIRST_YEAR, YearRange, periods_text
 # Jones's figures for the United States in 1970.
 INCIDENCE_1970 = 1 / 660
 GENERAL_1970 = {"male": 67.1, "female": 74.8}
+_JONES_YEAR = 1970
 _PER = 100_000
 
 
@@ -38,9 +39,12 @@ class LifeLostSettings:
         require_between("--incidence", self.incidence, 0, 0.05, "Write it like 1/660 or 0.0015.")
         for years in (self.general or {}).values():
             require_between("The general life expectancy", years, 1, 120)
-        by_cohort = any(np.ptp(one.alive, axis=0).any() for one in (self.survival or {}).values())
-        if by_cohort and self.cohort is None:
+        if self.by_cohort and self.cohort is None:
             raise OptionError("The life table has several cohorts. Choose one with --cohort.")
+
+    @property
+    def by_cohort(self) -> bool:
+        return any(np.ptp(one.alive, axis=0).any() for one in (self.curves or {}).values())
 
     @property
     def curves(self) -> Mapping[str, Survival] | None:
@@ -152,14 +156,18 @@ def _notes(settings: LifeLostSettings) -> list[str]:
             "People now live much longer: use --cohort or --life-table."
         )
     else:
-        born = f", for births in {settings.cohort}" if settings.cohort else ""
+        born = f", for births in {settings.cohort}" if settings.by_cohort else ""
         alike = np.array_equal(settings.curves["male"].alive, settings.curves["female"].alive)
         notes.append(
             f"Life expectancy with Down syndrome is from {settings.curves['male'].name}{born}"
             f"{', the same for both sexes' if alike else ''}."
         )
     if settings.general is None:
-        mixed = " Beside later survival it makes the years lost too few." * bool(settings.curves)
+        mixed = ""
+        if settings.curves and (settings.cohort or MODEL_YEARS.last) > _JONES_YEAR:
+            mixed = " Beside later survival it makes the years lost too few."
+        elif settings.cohort and settings.cohort < _JONES_YEAR:
+            mixed = " Beside earlier survival it makes the years lost too many."
         notes.append(
             "The general life expectancy is historical: that of the United States in 1970."
             f"{mixed} Give your own with --general-expectancy."

@@ -1,15 +1,12 @@
-"""A user's counts of people with Down syndrome, or of their deaths, read from a file."""
+"""A user's counts of people with Down syndrome, or of their deaths."""
 
-import re
 from dataclasses import replace
 
 import polars as pl
 
 from audit.errors import Fault, InputError, Place
-from audit.files import PathLike
-from audit.intake.small_tables import SmallTable, read_small_table
 from audit.names import name_key
-from audit.prevalence.own_survival import OLDEST_AGE, year_ranges
+from audit.prevalence.own_tables import OLDEST_AGE, OwnTable, age_bands, read_table, year_ranges
 
 MEASURES = ("people", "deaths")
 COUNTS = pl.Schema(
@@ -23,14 +20,13 @@ COUNTS = pl.Schema(
         "counted": pl.Float64(),
     }
 )
-_ALL_AGES = (0, OLDEST_AGE)
 
 
-def read_counts(path: PathLike) -> pl.DataFrame:
+def read_counts(source: OwnTable) -> pl.DataFrame:
     """Rows of `COUNTS`. `registry` is null if the file names none; a blank count is left out."""
-    table = read_small_table(path, ["year", "age", MEASURES], optional=["registry"])
+    table = read_table(source, [["year"], ["age"], MEASURES], optional=["registry"])
     registries = table.cells.get("registry", [""] * len(table.rows))
-    years, bands = year_ranges(table, "year"), _bands(table)
+    years, bands = year_ranges(table, "year"), age_bands(table)
     rows, faults = [], []
     taken: dict[tuple[object, ...], list[tuple[int, int]]] = {}
     for measure in (name for name in MEASURES if name in table.cells):
@@ -51,36 +47,6 @@ def read_counts(path: PathLike) -> pl.DataFrame:
     if faults:
         raise InputError(faults)
     return pl.DataFrame(rows, COUNTS, orient="row")
-
-
-def _bands(table: SmallTable) -> list[tuple[int, int]]:
-    bands = [_band(text) for text in table.cells["age"]]
-    if faults := [
-        Fault(
-            table.place(index, "age"),
-            f'"{table.cells["age"][index]}" is not an age.',
-            "Write it like 7, 5-9, <5, 65+ or all. If a spreadsheet turned a band into a date, "
-            "format the column as text.",
-        )
-        for index, (first, last) in enumerate(bands)
-        if not 0 <= first <= last <= OLDEST_AGE
-    ]:
-        raise InputError(faults)
-    return bands
-
-
-def _band(text: str) -> tuple[int, int]:
-    """Both ends included; in the wrong order if the text is no age."""
-    spelled = "".join(text.casefold().split()).removesuffix(".0").removesuffix("years")
-    if spelled in ("all", "total"):
-        return _ALL_AGES
-    if match := re.fullmatch(r"(\d{1,3})(?:(?:[-–—]|to)(\d{1,3}))?", spelled):
-        return int(match[1]), int(match[2] or match[1])
-    if match := re.fullmatch(r"(\d{1,3})\+", spelled):
-        return int(match[1]), OLDEST_AGE
-    if match := re.fullmatch(r"(?:<|under)(\d{1,3})", spelled):
-        return 0, int(match[1]) - 1
-    return 1, 0
 
 
 def band_text(first: int, last: int) -> str:

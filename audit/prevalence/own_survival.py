@@ -1,19 +1,19 @@
-"""A user's life table, or factors on child survival, read from a file."""
+"""A user's life table, or factors on child survival."""
 
 from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
 
-from audit.errors import Fault, InputError, OptionError, Place
-from audit.files import PathLike
-from audit.intake.small_tables import SmallTable, read_small_table
+from audit.errors import Fault, InputError, Place
+from audit.intake.small_tables import SmallTable
+from audit.prevalence.own_tables import OwnTable, age_bands, read_table, whole_numbers, year_ranges
 from audit.reference.survival import COHORTS, Survival, for_every_cohort
 from audit.stats.intervals import Floats
-from audit.years import FIRST_YEAR, LAST_YEAR, YearRange
+from audit.text import listed
+from audit.years import FIRST_YEAR, LAST_YEAR
 
 SEXES = ("male", "female")
-OLDEST_AGE = 120
 _SEX_WORDS = {
     **dict.fromkeys(("male", "males", "m", "men"), "male"),
     **dict.fromkeys(("female", "females", "f", "women"), "female"),
@@ -21,11 +21,11 @@ _SEX_WORDS = {
 }
 
 
-def read_life_table(path: PathLike) -> dict[str, Survival]:
+def read_life_table(source: OwnTable) -> dict[str, Survival]:
     """Survival for `male`, `female` and `both`, from `age`, `survival`, and `sex` or `cohort`."""
-    table = read_small_table(path, ["age", ["survival", "lx"]], optional=["sex", "cohort"])
-    column = "survival" if "survival" in table.cells else "lx"
-    ages, values = whole_numbers(table, "age", 0, OLDEST_AGE), table.numbers(column)
+    table = read_table(source, [["age"], ["survival"]], optional=["sex", "cohort"])
+    # An abridged life table gives those alive at the start of each band.
+    ages, values = [first for first, _ in age_bands(table)], table.numbers("survival")
     cohorts = [FIRST_YEAR] * len(ages)
     if "cohort" in table.cells:
         cohorts = whole_numbers(table, "cohort", FIRST_YEAR, LAST_YEAR)
@@ -37,7 +37,7 @@ def read_life_table(path: PathLike) -> dict[str, Survival]:
     alive = {}
     for sex, by_cohort in groups.items():
         curves = [
-            np.interp(birthdays, *_points(table, column, rows, ages, values))
+            np.interp(birthdays, *_points(table, rows, ages, values))
             for _, rows in sorted(by_cohort.items())
         ]
         alive[sex] = for_every_cohort(sorted(by_cohort), np.array(curves))
@@ -61,11 +61,11 @@ def _sexes(table: SmallTable) -> list[str]:
 
 
 def _points(
-    table: SmallTable, column: str, rows: list[int], ages: list[int], values: list[float]
+    table: SmallTable, rows: list[int], ages: list[int], values: list[float]
 ) -> tuple[list[int], Floats]:
     """One curve's ages and shares alive, checked."""
     rows = sorted(rows, key=ages.__getitem__)
-    first, last = rows[0], rows[-1]
+    first, last, column = rows[0], rows[-1], "survival"
     faults = []
 
     def fault(index: int, heading: str, problem: str, remedy: str) -> None:
@@ -95,13 +95,13 @@ def _points(
     return [ages[row] for row in rows], np.array([values[row] for row in rows]) / values[first]
 
 
-def with_factors(survival: Survival, path: PathLike) -> Survival:
+def with_factors(survival: Survival, source: OwnTable) -> Survival:
     """Survival from the first birthday on, times the `factor` of each `cohort` (de Graaf 2011)."""
-    table = read_small_table(path, [["cohort", "year"], "factor"])
+    table = read_table(source, [["cohort", "year"], ["factor"]])
     column = "cohort" if "cohort" in table.cells else "year"
     alive, taken = survival.alive.copy(), np.zeros(len(COHORTS), dtype=bool)
     faults = []
-    rows = zip(year_ranges(table, column), table.numbers("factor"), strict=True)
+    rows = list(zip(year_ranges(table, column), table.numbers("factor"), strict=True))
     for index, ((first, last), factor) in enumerate(rows):
         born = (first <= COHORTS) & (last >= COHORTS)
         alive[born, 1:] = survival.alive[born, 1:] * factor
@@ -114,28 +114,5 @@ def with_factors(survival: Survival, path: PathLike) -> Survival:
         taken |= born
     if faults:
         raise InputError(faults)
-    return Survival(f"{survival.name}, with the factors in {table.file}", alive)
-
-
-def whole_numbers(table: SmallTable, column: str, lowest: int, highest: int) -> list[int]:
-    values = table.numbers(column, lowest, highest)
-    if faults := [
-        Fault(table.place(index, column), f"{value:g} is not a whole number.", "Use whole years.")
-        for index, value in enumerate(values)
-        if value != int(value)
-    ]:
-        raise InputError(faults)
-    return [int(value) for value in values]
-
-
-def year_ranges(table: SmallTable, column: str) -> list[YearRange]:
-    ranges, faults = [], []
-    for index, text in enumerate(table.cells[column]):
-        try:
-            ranges.append(YearRange.parse(text.removesuffix(".0")))
-        except OptionError:
-            remedy = "Write it like 2020 or 1920-1949."
-            faults.append(Fault(table.place(index, column), f'"{text}" is not a year.', remedy))
-    if faults:
-        raise InputError(faults)
-    return ranges
+    applied = listed(f"{factor:g} for births in {years}" for years, factor in rows)
+    return Survival(f"{survival.name}, times {applied}", alive)

@@ -28,6 +28,7 @@ from audit.stats.intervals import Floats
 from audit.years import YearRange
 
 BAND_STARTS = np.arange(0, 70, 5)
+_MOSTLY = 0.5
 
 
 def people_alive(study: Study, settings: PopulationSettings | None = None) -> Result:
@@ -104,7 +105,7 @@ def _rows(
         return in_bands(cohorts.alive(survival, years), starts)
 
     people = alive(born.actual)
-    early = alive(Cohorts(np.where(data.first > CALENDAR, born.actual.births, 0)))
+    early = alive(born.actual.before(data.first))
     lower, upper = _limits(born, settings, years, starts)
     population, population_remarks = _population(timeline, data, years)
     counts = {
@@ -131,6 +132,12 @@ def _rows(
     )
     row = min(max(data.last - shown.first, 0), len(years) - 1)
     remarks += early_remarks(born, survival, data, int(years[row]))
+    rough = early.sum(axis=1) > _MOSTLY * people.sum(axis=1)
+    if not rough[row]:
+        text = (
+            "In {years}, most of the people were born before the data. Treat those years as rough."
+        )
+        remarks.append(Remark(text, tuple(years[rough].tolist())))
     return rows, [*remarks, *born.remarks, *population_remarks]
 
 
@@ -171,7 +178,8 @@ def _population(timeline: Timeline, data: YearRange, years: Years) -> tuple[Floa
     bases = np.isin(CALENDAR, given_in[years[carried]])
     none_dated = np.isnan(given[DATED]).all()
     missing = (
-        "For figures per 10,000, supply a table of year and population."
+        "For figures per 10,000, supply a table of year and population. If one names the registry "
+        "differently, add --rename THEIRS=OURS."
         if none_dated
         else "No population is given for {years}, so no figure per 10,000."
     )
@@ -196,10 +204,11 @@ def early_remarks(
     averaged = min(FIRST_YEARS_AVERAGED, data.last - data.first + 1)
     basis = "the first year" if averaged == 1 else f"the mean of the first {averaged} years"
     share = early / alive.sum() if early else 0
-    warning = " Treat the result as rough, and supply earlier births." if share > 0.5 else ""
+    warning = " Treat the result as rough, and supply earlier births." if share > _MOSTLY else ""
+    percent = "under 1%" if share < 0.005 else f"{share:.0%}"
     text = (
         f"Births before {data.first} are not in the data, and repeat {basis}. In {year}, "
-        f"{early:,.0f} of the people{'' if known else ' without terminations'} ({share:.0%}) "
+        f"{early:,.0f} of the people{'' if known else ' without terminations'} ({percent}) "
         f"rest on that.{warning}"
     )
     general = (

@@ -54,7 +54,7 @@ def generations(
     used = (oldest <= CALENDAR) & (shown.last >= CALENDAR)
     before, after = DATED & (data.first > CALENDAR), data.last < CALENDAR
     gaps = DATED & ~before & ~after & ~timeline.has_births
-    timeline.refuse_suppressed_births(YearRange(oldest, shown.last))
+    timeline.refuse_incomplete_births(YearRange(oldest, shown.last))
     _refuse_long_gaps(gaps & used)
 
     found = reductions(timeline, settings.births, pooled, used)
@@ -77,7 +77,7 @@ def generations(
             years_where(gaps & used),
         ),
         Remark(
-            "Births pooled over {years} are shared evenly among those years.",
+            "Births given for several years together ({years}) are shared evenly in each period.",
             years_where(used & (timeline.period_length("births") > 1)),
         ),
         Remark("Births with no year are left out.", years_where(timeline.has_births & ~DATED)),
@@ -98,11 +98,13 @@ def last_known(values: Floats) -> Floats:
 
 
 def _refuse_long_gaps(gaps: Flags) -> None:
-    in_a_row = np.convolve(gaps, np.ones(LONGEST_GAP + 1), mode="valid")
-    if in_a_row.max() > LONGEST_GAP:
+    window = np.ones(LONGEST_GAP + 1)
+    starts = np.convolve(gaps, window, mode="valid") > LONGEST_GAP
+    if starts.any():
         raise DataError(
-            f"There are no births for {years_text(gaps)}, and a gap of more than {LONGEST_GAP} "
-            "years is not filled in. Supply those years; a total with no maternal ages will do."
+            f"There are no births for {years_text(np.convolve(starts, window) > 0)}, and a gap of "
+            f"more than {LONGEST_GAP} years is not filled in. Supply those years; a total with no "
+            "maternal ages will do."
         )
 
 

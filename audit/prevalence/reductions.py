@@ -34,15 +34,13 @@ NO_SOURCE = "none"
 _SOURCE_NOTES = {
     "terminations": "Terminations ({years}) are taken as complete: if some were missed, actual "
     "births are too high. Each stands for 0.73 of a live birth, or for a share by age and timing "
-    "where known, and half of them for births due in the next year.",
+    "where known.",
     "prenatal_diagnoses": "Of prenatal diagnoses ({years}), 92% are taken to end in termination, "
     "and each termination to stand for 0.73 of a live birth.",
     "live_cases": "Counted live births ({years}) are taken as complete: a missed case shows as "
     "reduction. Check them with aoe, and correct them with --undercount.",
-    "interpolated": "The reduction is assumed for {years}: zero through 1967, a straight line "
-    "between known years, and the last known value after them.",
-    NO_SOURCE: "Nothing is known about terminations ({years}), so only the figures without them "
-    "are given. Supply terminations, prenatal_diagnoses or live_cases, or a table of year and "
+    NO_SOURCE: "Nothing is known about terminations ({years}), so whatever depends on them is "
+    "left blank. Supply terminations, prenatal_diagnoses or live_cases, or a table of year and "
     "reduction (0 if there are no terminations).",
 }
 
@@ -77,10 +75,25 @@ class Reductions:
         no_last_year = np.isnan(np.roll(timeline.cases("prevented"), 1))
         single = DATED & (timeline.period_length("prevented") == 1)
         corrected = settings.averages_counts or settings.undercount > 1
+        lagged = used & (self.source == "terminations") & single
+        assumed = used & (self.source == "interpolated")
+        after_1967 = assumed & ~BEFORE_DIAGNOSIS
+        estimated = np.isin(self.source, ("terminations", "prenatal_diagnoses"))
+        also_counted = estimated & np.isfinite(timeline.cases("live_cases"))
         wordings = {
             **{text: used & (self.source == name) for name, text in _SOURCE_NOTES.items()},
+            "The reduction is assumed for {years}: zero through 1967, a straight line between "
+            "known years, and the last known value after them.": after_1967,
+            "The reduction is taken as zero through 1967, before prenatal diagnosis.": assumed
+            & (not after_1967.any()),
+            "Half of a year's terminations are set against the next year's births.": lagged
+            & ~no_last_year,
             "The terminations of the year before {years} are not known, so the year's own are "
-            "used alone.": used & (self.source == "terminations") & single & no_last_year,
+            "used alone.": lagged & no_last_year,
+            "Actual births ({years}) are natural births less those prevented, not the live births "
+            "that were counted. For those, add --actual-from live_cases.": used
+            & also_counted
+            & (settings.actual_from is None),
             "Terminations or diagnoses stand for more births than the model expects ({years}), "
             "as can happen by chance in a small registry, so counted live births are used "
             "instead.": used & self.set_aside,
@@ -110,6 +123,7 @@ def reductions(
     timeline: Timeline, settings: BirthsSettings, pooled: Counted | None, needed: Flags
 ) -> Reductions:
     """Raises where a year in `needed` has more prevented births than natural ones, and no count."""
+    timeline.refuse_coarse_ages(needed)
     natural, given = timeline.natural, timeline.each_year("reduction")
     candidates = {
         "reduction": natural * (1 - given),

@@ -64,7 +64,7 @@ def for_each_registry(
     if not outcomes:
         raise DataError("\n".join(reasons[:_FAILURES_LISTED]) or "The data holds no registries.")
     # No reason for a failure holds a count of cases.
-    notes: list[str] = [Note(f"Left out {reason}") for reason in reasons]
+    notes: list[str] = [Note(" ".join(["Left out", *reason.splitlines()])) for reason in reasons]
     for (text, general), affected in remarks.items():
         rows = pl.DataFrame(affected, {"registry": pl.String, "year_from": pl.Int16}, orient="row")
         if rows["year_from"].is_null().all():

@@ -118,7 +118,7 @@ class Timeline:
     def periods_shown(self) -> list[Figure]:
         """The periods of births in the selected years. Raises if there are none to work on."""
         years = self.study.years
-        self.refuse_suppressed_births(years)
+        self.refuse_incomplete_births(years)
         self.require_births()
         shown = [
             figure
@@ -134,7 +134,7 @@ class Timeline:
 
     def require_births(self) -> None:
         if not self.has_ages.any():
-            self.refuse_suppressed_births(None)
+            self.refuse_incomplete_births(None)
         if not self.has_births.any():
             raise DataError("There are no births. Supply them by year and maternal age.")
         if not self.has_ages.any():
@@ -142,7 +142,7 @@ class Timeline:
                 "The births have no maternal ages. Supply them by age, in a maternal_age column."
             )
 
-    def refuse_suppressed_births(self, years: YearRange | None) -> None:
+    def refuse_incomplete_births(self, years: YearRange | None) -> None:
         hidden = self.study.table("gaps").filter(registry=self.registry, measure="births")
         if years is not None:
             hidden = hidden.filter(
@@ -150,6 +150,22 @@ class Timeline:
             )
         if not hidden.is_empty():
             check_gaps(self.study, hidden, ALL_AGES, ("births",))
+        for first, last, age in sorted(self.figures["age_left_out"]):
+            if years is None or (last >= years.first and first <= years.last):
+                when = f" of {YearRange(first, last)}" if first != NO_YEAR else ""
+                raise DataError(
+                    f"The births{when} have no row for mothers aged {age:.0f}, between two other "
+                    "ages or bands. Add it, with 0 if there were none."
+                )
+
+    def refuse_coarse_ages(self, used: Flags) -> None:
+        coarse = used & np.isfinite(self.each_year("too_coarse"))
+        if coarse.any():
+            raise DataError(
+                f"The births ({years_text(coarse)}) come in only one or two age bands, too few to "
+                "apply a chance by age. Supply narrower bands, or use prevalence chromosomal, "
+                "whose default method needs only the share of mothers aged 35 or more."
+            )
 
     def births_remarks(self, used: Flags) -> list[Remark]:
         ageless = used & self.has_births & ~self.has_ages
@@ -164,6 +180,15 @@ class Timeline:
                 years_where(ageless & np.isnan(self.natural)),
             ),
         ]
+
+    def selection_remark(self, shown: Flags) -> Remark:
+        """A pooled period cannot be cut, so one that crosses an end of the selection is lost."""
+        first, last = self.study.years or (NO_YEAR, NO_YEAR)
+        selected = DATED & (first <= CALENDAR) & (last >= CALENDAR)
+        return Remark(
+            "Left out {years}: their births are pooled with years outside the selection.",
+            years_where(selected & self.has_births & ~shown),
+        )
 
     def _can_use(self, measure: str, figure: Figure) -> bool:
         if self.has_births[figure.years].all():

@@ -10,10 +10,11 @@ from audit.completion.study import PERIOD, Study
 from audit.errors import DataError
 from audit.names import choose_registries
 from audit.prevalence.births import require_down_syndrome
+from audit.prevalence.cohorts import Cohorts
 from audit.prevalence.enrolment import late_enrolment
 from audit.prevalence.live_counts import Counted
 from audit.prevalence.own_counts import band_text
-from audit.prevalence.own_survival import OLDEST_AGE
+from audit.prevalence.own_tables import OLDEST_AGE
 from audit.prevalence.population import early_remarks, model_note
 from audit.prevalence.projection import generations, years_of_data
 from audit.prevalence.reductions import pooled_counts
@@ -81,6 +82,7 @@ def validate(
         "counted",
         "modelled",
         ratio=pl.col("counted") / pl.col("modelled"),
+        modelled_before_data="modelled_before_data",
     )
     opening = [*study.notes, model_note(model.survival), _HOW_TO_READ, *naming_notes]
     return Result.of(
@@ -135,16 +137,24 @@ def _compare(
         )
     born = generations(timeline, settings.population, pooled, span)
     years = np.arange(span.first, span.last + 1)
-    people, deaths = born.actual.alive(survival, years), born.actual.deaths(survival, years)
-
-    def modelled(measure: str, first: int, last: int, youngest: int, oldest: int) -> float:
-        cells = (slice(first - span.first, last - span.first + 1), slice(youngest, oldest + 1))
-        return float(
-            deaths[cells].sum() if measure == "deaths" else people[cells].sum(axis=1).mean()
-        )
-
     keys = counts["measure", "year_from", "year_to", "age_from", "age_to"].rows()
-    values = pl.Series([modelled(*key) for key in keys])
+
+    def modelled(cohorts: Cohorts) -> pl.Series:
+        """Deaths add up over a period, and people are its mean."""
+        by_age = {
+            "people": cohorts.alive(survival, years),
+            "deaths": cohorts.deaths(survival, years),
+        }
+        values = []
+        for measure, first, last, youngest, oldest in keys:
+            cells = by_age[measure][(first <= years) & (last >= years), youngest : oldest + 1]
+            values.append(cells.sum() / (len(cells) if measure == "people" else 1))
+        return pl.Series(values)
+
+    bands = counts.with_columns(
+        modelled=modelled(born.actual),
+        modelled_before_data=modelled(born.actual.before(data.first)),
+    )
     enrolment, remarks = late_enrolment(counts, settings.enrolled_by)
     at_last_age = [
         born.actual.births[year - age] * survival.at_year_end(year - age, settings.enrolled_by)
@@ -157,8 +167,19 @@ def _compare(
         pl.all(),
         modelled=pl.Series(at_last_age, dtype=pl.Float64),
     )
-    remarks = [*early_remarks(born, survival, data, span.last), *born.remarks, *remarks]
-    return _Compared(counts.with_columns(modelled=values), enrolment), remarks
+    early = [*early_remarks(born, survival, data, span.last), *_early_deaths(bands, data.first)]
+    return _Compared(bands, enrolment), [*early, *born.remarks, *remarks]
+
+
+def _early_deaths(bands: pl.DataFrame, first: int) -> list[Remark]:
+    """Those who die are older than those alive, so far more of them rest on assumed births."""
+    deaths = bands.filter(measure="deaths")
+    early, total = deaths["modelled_before_data", "modelled"].sum().row(0)
+    if not early > 0.005 * total:
+        return []
+    general = "modelled_before_data says how many deaths are of people born before the data."
+    text = f"Of the modelled deaths, {early / total:.0%} are of people born before {first}."
+    return [Remark(text, general=general)]
 
 
 def _summary(bands: pl.DataFrame) -> pl.DataFrame:

@@ -9,7 +9,16 @@ from audit.prevalence.settings import BirthsSettings
 from audit.reference.rates import reference_rates
 from audit.result import Note
 from audit.years import YearRange
-from tests.prevalence.builders import NATURAL, births, cases, figures, said, study, suppressed
+from tests.prevalence.builders import (
+    NATURAL,
+    births,
+    cases,
+    figures,
+    morris,
+    said,
+    study,
+    suppressed,
+)
 
 
 def run(*parts, years=None, **settings):
@@ -234,3 +243,28 @@ def test_other_conditions_are_refused():
 def test_impossible_settings(settings):
     with pytest.raises(OptionError):
         BirthsSettings(**settings)
+
+
+def test_a_pooled_period_that_crosses_the_selection_is_named():
+    result = run(births([(2000, 2004), 2005]), years="2003-2005")
+    assert result["year"].to_list() == [2005]
+    assert said(result, "Left out 2003-2004: their births are pooled")
+
+
+def test_an_estimate_that_passes_over_counted_live_births_says_so():
+    data = (births([2000]), cases(2000, live_cases=120, terminations=80))
+    assert said(run(*data), "add --actual-from live_cases")
+    assert not said(run(*data, actual_from="terminations"), "add --actual-from live_cases")
+
+
+def test_the_half_year_lag_is_mentioned_only_where_it_applies():
+    yearly = cases(1999, terminations=40) + cases(2000, terminations=60)
+    assert said(run(births([2000]), yearly), "next year's births")
+    assert not said(run(births([None]), cases(None, terminations=60)), "next year")
+
+
+def test_assumed_years_are_listed_from_1968():
+    data = births(range(1965, 1972))
+    assert said(run(data, figures(1970, reduction=0.1)), "assumed for 1968-1969, 1971:")
+    assert said(run(data), "taken as zero through 1967")
+    assert not said(run(data), "straight line")

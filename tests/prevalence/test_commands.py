@@ -1,9 +1,11 @@
 import json
 
+import polars as pl
 import pytest
 from click.testing import CliRunner
 
 from audit.cli.main import cli
+from tests.prevalence.builders import morris
 from tests.support import ROOT, WORKED_EXAMPLE
 
 EXAMPLES = ROOT / "docs" / "examples"
@@ -77,3 +79,37 @@ def test_a_reduction_outside_0_to_1_is_refused(tmp_path, reduction):
     yearly.write_text(f"registry,year,reduction\nSimulated country,2020,{reduction}\n")
     result = invoke("prevalence", "births", DATA[0], yearly)
     assert (result.exit_code, "row 2" in result.stderr) == (1, True)
+
+
+def words_of(*arguments):
+    return " ".join(invoke(*arguments).stdout.split())
+
+
+def test_a_large_countrys_pooled_years_fit_80_columns_and_name_their_sources(tmp_path):
+    large = tmp_path / "large.csv"
+    pl.read_csv(DATA[0]).with_columns(pl.col("births") * 70).write_csv(large)
+    table = invoke("prevalence", "births", large, DATA[1]).stdout
+    assert max(map(len, table.splitlines())) <= 80
+    assert "Sources in 1975-1979, 1995-1999: reduction, interpolated." in table
+
+
+def test_with_no_terminations_the_tables_give_what_is_known(tmp_path):
+    births, size = tmp_path / "births.csv", tmp_path / "size.csv"
+    births.write_text(f"year,maternal_age,births\n2020,30,{round(20 / morris(30))}\n")
+    size.write_text("year,population\n2020,1000000\n")
+    # The exact Poisson limits for 20 are 12.2 and 30.9.
+    assert " 20.0 12-31 " in words_of("prevalence", "births", births)
+    *_, people, without, rate, _ = words_of("prevalence", "population", births, size).split()
+    assert (people, float(rate)) == ("-", pytest.approx(float(without) / 100, abs=0.06))
+
+
+def test_a_fraction_of_a_person_at_a_single_age_is_not_shown_as_none():
+    table = words_of("prevalence", "population", *DATA, "--years", "2024", "--by", "age")
+    assert " 2024 80 0." in table
+
+
+def test_life_lost_shows_the_incidence_and_the_years_that_it_covers(tmp_path):
+    assert "1 of 660 live births" in words_of("life-lost")
+    counts = tmp_path / "counts.csv"
+    counts.write_text("year,maternal_age,births,live_cases\n2019,30,900,1\n2020,30,1500,1\n")
+    assert "1 of 1,200 live births (2019-2020)" in words_of("life-lost", counts)

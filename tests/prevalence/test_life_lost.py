@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 from pytest import approx
 
@@ -46,3 +47,13 @@ def test_a_registry_brings_its_own_incidence():
 def test_impossible_options(options, message):
     with pytest.raises(audit.AuditError, match=message):
         audit.life_lost(**options)
+
+
+def test_an_early_cohort_beside_the_1970_general_expectancy_errs_the_other_way():
+    assert said(audit.life_lost(cohort=1930), "too many")
+    assert not said(audit.life_lost(cohort=1970), "too ")
+
+
+def test_a_table_with_no_cohorts_is_not_said_to_be_of_one():
+    table = pl.DataFrame({"age": [0, 100], "survival": [1, 0]})
+    assert not said(audit.life_lost(life_table=table, cohort=2020), "2020")

@@ -156,3 +156,15 @@ def test_what_cannot_be_computed_says_why(parts, options, error, message):
 def test_a_future_reduction_is_a_share(reduction):
     with pytest.raises(OptionError, match="from 0 to 1"):
         Scenario(reduction=reduction)
+
+
+def test_only_the_long_gaps_are_named():
+    with pytest.raises(DataError, match="no births for 2003-2008, and a gap"):
+        run(births([2000, 2002, 2009, 2011]), HALVED)
+
+
+def test_early_years_that_rest_mostly_on_assumed_births_are_named():
+    # They are (0.7 + 0.3) / 1.9 of the people in the first year, and 0.3 / 1.9 in the second.
+    result = run(births(range(2000, 2005)), HALVED)
+    assert said(result, "In 2000, most of the people were born before the data")
+    assert said(result, "In 2004, 0 of the people (under 1%)")

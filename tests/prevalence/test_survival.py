@@ -1,14 +1,17 @@
 import numpy as np
+import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from pytest import approx
 
+import audit
 from audit.errors import InputError
 from audit.prevalence.own_survival import read_life_table, with_factors
 from audit.prevalence.reconstruction import derived_tables
 from audit.reference.catalogue import catalogue
 from audit.reference.survival import reconstructed_survival
 from audit.stats.loess import loess
+from tests.prevalence.builders import morris, said
 from tests.support import ROOT
 
 
@@ -101,3 +104,20 @@ def test_irelands_factors_scale_survival_at_ten_and_after():
 def test_bad_factors(written, rows, message):
     with pytest.raises(InputError, match=message):
         with_factors(reconstructed_survival(), written(f"cohort,factor {rows}"))
+
+
+def test_an_abridged_life_table_gives_those_alive_at_the_start_of_each_band(written):
+    survival = read_life_table(written("x,lx <1,100 1-4,90 5-49,80 50+,0"))["both"]
+    assert survival.life_expectancy(2000) == approx(0.95 + 4 * 0.85 + 45 * 0.4)
+
+
+def test_frames_stand_in_for_files_and_the_factors_used_are_named():
+    result = audit.prevalence_population(
+        pl.DataFrame({"year": 1960, "maternal_age": [30], "births": 100_000}),
+        life_table=pl.DataFrame({"age": [0, 1, 2], "survival": [1.0, 0.8, 0]}),
+        survival_factors=pl.DataFrame({"cohort": ["1950-1969"], "factor": [0.5]}),
+    )
+    assert result["people"].item() == approx(100_000 * morris(30) * (0.7 + 0.2))
+    assert said(result, "times 0.5 for births in 1950-1969")
+    with pytest.raises(InputError, match="It needs: age"):
+        read_life_table(pl.DataFrame({"survival": [1]}))

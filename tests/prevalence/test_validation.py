@@ -1,6 +1,7 @@
 import statistics
 
 import numpy as np
+import polars as pl
 import pytest
 from pytest import approx
 
@@ -99,3 +100,26 @@ def test_counts_from_before_the_births_are_refused_or_deselected(run):
 def test_bad_counts_name_the_place(run, rows, message):
     with pytest.raises(InputError, match=message):
         run(f"year,age,people {rows}")
+
+
+def test_deaths_say_how_many_rest_on_births_before_the_data(run):
+    # In 2010, those born from 2000 hold 10.5 of the 40 years over which deaths are spread.
+    result = run("year,age,deaths 2010,all,5")
+    assert result["modelled_before_data"][0] == approx(NATURAL * 29.5 / 40)
+    assert said(result, "74% are of people born before 2000")
+
+
+@pytest.mark.parametrize(
+    ("text", "age"),
+    [
+        ("65 years and over", "65+"),
+        ("65 or older", "65+"),
+        ("≥65", "65+"),
+        ("Under 1 year", "0"),
+        ("Aged 5 to 9", "5-9"),
+        ("All ages", "all"),
+    ],
+)
+def test_ages_as_offices_write_them_in_a_frame(text, age):
+    counts = read_counts(pl.DataFrame({"Year": [2010], "Age group": [text], "People": [5]}))
+    assert validate(study(STEADY), counts)["age", "counted"].rows() == [(age, 5)]

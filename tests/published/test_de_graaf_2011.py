@@ -94,3 +94,29 @@ def test_the_variants_for_the_netherlands_in_2030(countries):
         for variant in variants
     )
     assert (lowest / central, highest / central) == approx((0.94, 1.14), abs=0.03)
+
+
+def test_the_netherlands_per_10000_with_the_world_banks_population():
+    files = [shared("real/hfd_birthsRR.txt"), shared("real/world_bank_population.csv"), YEARLY[0]]
+    row = audit.prevalence_population(*files, registry="NLD", rename="Netherlands=NLD", years=2007)
+    assert row["per_10000"].item() == approx(7.7, rel=0.04)
+
+
+def test_the_netherlands_past_age_40(countries):
+    rows = alive(countries, "NLD", "1950-2050", by="age")
+    older = dict(rows.filter(pl.col("age") >= 40).group_by("year").agg(pl.sum("people")).rows())
+    assert max(older, key=older.get) == approx(2010, abs=1)
+    assert older[2010] == approx(4_600, rel=0.04)
+    # Two misses, kept as the docs state them. The paper has twice as many as in 1990, and 3%.
+    assert older[2010] / older[1990] == approx(1.55, abs=0.01)
+    assert older[1950] / rows.filter(year=1950)["people"].sum() == approx(0.057, abs=0.001)
+
+
+def test_median_age_at_death():
+    deaths = pl.DataFrame(
+        [{"year": year, "age": age, "deaths": 1} for year in (1983, 1997) for age in range(90)]
+    )
+    births = shared("real/hfd_birthsRR.txt")
+    result = audit.prevalence_validate(births, YEARLY[0], counts=deaths, registry="NLD")
+    # A miss, kept as the docs state it. The paper has 24 and 50, and names no country.
+    assert result.tables["summary"]["modelled_age_median"].to_list() == approx([31, 53], abs=0.5)

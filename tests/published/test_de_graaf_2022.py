@@ -1,5 +1,6 @@
 """Figures of de Graaf 2022, for New Zealand and Australia."""
 
+import polars as pl
 from pytest import approx
 
 import audit
@@ -26,3 +27,13 @@ def test_late_enrolment_in_australia(tmp_path):
     projected = result.tables["late_enrolment"]["projected"].to_list()
     assert projected == approx([298, 313, 320, 255, 262, 249, 222, 247], abs=0.6)
     assert any("1,552 children aged 0-7 become 2,165" in note for note in result.notes)
+
+
+def test_deaths_on_record_in_new_zealand_as_a_share_of_the_models():
+    """S3B, with the reductions of S1C. The later ones are not printed, and bear on few deaths."""
+    reductions = pl.DataFrame({"year": [1972, 1977, 1982], "reduction": [0.01, 0.04, 0.14]})
+    deaths = pl.DataFrame({"year": ["2000-2004", "2005-2015"], "age": "all", "deaths": [123, 249]})
+    result = audit.prevalence_validate(
+        shared("real/statsnz_births.csv.gz"), reductions, counts=deaths
+    )
+    assert result["ratio"].to_list() == approx([0.61, 0.50], abs=0.05)
