@@ -5,15 +5,11 @@ a Poisson number are Poisson, and so is their sum, so one draw serves all such c
 results. Births that were counted are fixed, and their survivors binomial.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
+from scipy.special import bdtr, pdtr
 
 from audit.prevalence.cohorts import Years
 from audit.stats.intervals import Floats, Limits
-
-_THREADS = 4
-_VALUES_AT_ONCE = 1_000_000
 
 
 def simulated_limits(
@@ -34,25 +30,37 @@ def simulated_limits(
         chance = np.where(trials > 0, np.minimum(counted / trials, 1), 0)
     beyond = int(draws * (1 - confidence) / 2 + 1e-9)
     ranks = [beyond, draws - 1 - beyond]
-    groups_at_once = max(1, _VALUES_AT_ONCE // draws)
 
-    def one_year(row: int) -> Floats:
+    known = np.isfinite(estimated)
+    mixed = known & (estimated > 0) & (trials > 0)
+    limits = np.full((*estimated.shape, 2), np.nan)
+    levels = np.empty((len(years), 2))
+    for row, year in enumerate(years):
         # A stream for each year: its limits do not depend on which other years are shown.
-        random = np.random.default_rng([seed, years[row]])
-        limits = np.full((estimated.shape[1], 2), np.nan)
-        known = np.flatnonzero(np.isfinite(estimated[row]))
-        for start in range(0, len(known), groups_at_once):
-            groups = known[start : start + groups_at_once]
-            cells, size = (row, groups, None), (len(groups), draws)
-            people = random.poisson(estimated[cells], size)
-            if trials[cells].any():
-                people += random.binomial(trials[cells], chance[cells], size)
-            people.sort(axis=1)
-            limits[groups] = people[:, ranks]
-        return limits
-
-    with ThreadPoolExecutor(_THREADS) as pool:
-        limits = np.array(list(pool.map(one_year, range(len(years)))))
+        random = np.random.default_rng([seed, year])
+        levels[row] = np.sort(random.random(draws))[ranks]
+        for group in np.flatnonzero(mixed[row]):
+            cell = row, group
+            people = random.poisson(estimated[cell], draws)
+            people += random.binomial(trials[cell], chance[cell], draws)
+            limits[cell] = np.sort(people)[ranks]
+    # Inversion keeps the order of uniform draws, so only the two at the limits need inverting.
+    plain = known & ~mixed
+    limits[plain] = _inverted(
+        levels[np.nonzero(plain)[0]],
+        *(part[plain][:, None] for part in (estimated, trials, chance)),
+    )
     # Draws are whole people and the estimate is not: it may lie past a limit where few are alive.
     mean = estimated + counted
     return np.minimum(limits[..., 0], mean), np.maximum(limits[..., 1], mean)
+
+
+def _inverted(levels: Floats, mean: Floats, trials: Floats, chance: Floats) -> Floats:
+    """Quantiles, by bisection, of counts that are Poisson or else binomial; the other part is 0."""
+    low = np.zeros(levels.shape)
+    high = low + trials + np.ceil(mean + 10 * np.sqrt(mean) + 20)
+    while (low < high).any():
+        middle = (low + high) // 2
+        below = pdtr(middle, mean) * bdtr(np.minimum(middle, trials), trials, chance) < levels
+        low, high = np.where(below, middle + 1, low), np.where(below, high, middle)
+    return low

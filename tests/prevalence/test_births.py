@@ -14,7 +14,6 @@ from tests.prevalence.builders import (
     births,
     cases,
     figures,
-    morris,
     said,
     study,
     suppressed,
