@@ -44,9 +44,11 @@ def written(folder, text, name="table.csv"):
     return path
 
 
-def command(*words, stdin=None):
+def command(*words, stdin=None, color=False):
     """Run a command in this process. An error that is not ours fails the test."""
-    return CliRunner().invoke(cli, list(map(str, words)), input=stdin, catch_exceptions=False)
+    return CliRunner().invoke(
+        cli, list(map(str, words)), input=stdin, color=color, catch_exceptions=False
+    )
 
 
 def process(*words, **settings):

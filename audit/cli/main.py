@@ -4,7 +4,11 @@ import errno
 import gc
 import io
 import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -43,7 +47,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            outcome = super().invoke(ctx)
+            with _interrupts_kept():
+                outcome = super().invoke(ctx)
             sys.stdout.flush()
         except OptionError as error:
             raise click.UsageError(printable(str(error))) from error
@@ -63,6 +68,30 @@ class _Commands(click.Group):
             where = f"{error.filename}: " if error.filename else ""
             raise click.ClickException(printable(f"{where}{error.strerror or error}.")) from error
         return outcome
+
+
+@contextmanager
+def _interrupts_kept() -> Iterator[None]:
+    """Libraries turn a Ctrl-C into errors of their own, which would print as a traceback."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except BaseException:
+        if pressed:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _drop_pending_output() -> None:

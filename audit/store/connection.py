@@ -15,10 +15,20 @@ import duckdb
 from audit.errors import StoreError
 from audit.files import PathLike, looks_like_duckdb, written_whole
 from audit.store.migrations import latest_format, migrate, stored_format
-from audit.store.queries import SETTINGS, Connection, scratch_database
+from audit.store.queries import SETTINGS, Connection, query, scratch_database
 
 DEFAULT_DATABASE = "registry.duckdb"
 WAIT_SECONDS = 10.0
+_DRAFT_PREFIX, _DRAFT = ".registry-audit-", "draft.duckdb"
+_ABANDONED_AFTER_SECONDS = 24 * 3600
+_DAMAGE = (
+    "corrupt",
+    "checksum",
+    "could not read",
+    "not a valid duckdb",
+    "serialization",
+    "internal",
+)
 
 T = TypeVar("T")
 
@@ -45,7 +55,7 @@ def temporary() -> Iterator[Connection]:
 def reading(path: Path) -> Iterator[Connection]:
     """The store, read-only. An older format is upgraded on a scratch copy."""
     with _explained(path), closing(_connect(path, read_only=True)) as connection:
-        version = stored_format(connection, path)
+        version = _checked_format(connection, path)
         if version == latest_format():
             yield connection
             return
@@ -65,12 +75,20 @@ def change(path: Path, work: Callable[[Connection], T], *, create: bool = False)
                 return _create(path, work)
         # Checked read-only first, since opening for writing can alter a file that is not ours.
         with closing(_connect(path, read_only=True)) as connection:
-            version = stored_format(connection, path)
+            version = _checked_format(connection, path)
             if version < latest_format():
                 _copy(path, path.with_name(f"{path.name}.format-{version}.backup"))
         with closing(_connect(path, read_only=False)) as connection:
             migrate(connection, stored_format(connection, path))
             return _in_transaction(connection, work)
+
+
+def _checked_format(connection: Connection, path: Path) -> int:
+    """DuckDB checks a block only when it reads it, so read them all before trusting the file."""
+    version = stored_format(connection, path)
+    for table in query(connection, "stored_tables")["table_name"]:
+        connection.table(table).aggregate("max(hash(COLUMNS(*)))").fetchall()
+    return version
 
 
 def _in_transaction(connection: Connection, work: Callable[[Connection], T]) -> T:
@@ -84,8 +102,14 @@ def _create(path: Path, work: Callable[[Connection], T]) -> T:
     """Build the file under another name, so that a failed first load leaves no database."""
     if not path.parent.is_dir():
         raise StoreError(f"Cannot create {path}: there is no folder {path.parent}.")
-    with tempfile.TemporaryDirectory(prefix=".registry-audit-", dir=path.parent) as folder:
-        draft = Path(folder, "draft.duckdb").absolute()
+    if Path(f"{path}.wal").exists() and not path.exists():
+        raise StoreError(
+            f"{path}.wal holds the last changes to a database that is no longer here. Move it "
+            "to where that database went, or delete it."
+        )
+    _remove_abandoned_drafts(path.parent)
+    with tempfile.TemporaryDirectory(prefix=_DRAFT_PREFIX, dir=path.parent) as folder:
+        draft = Path(folder, _DRAFT).absolute()
         with closing(duckdb.connect(draft, config=SETTINGS)) as connection:
             migrate(connection)
             outcome = _in_transaction(connection, work)
@@ -97,6 +121,14 @@ def _create(path: Path, work: Callable[[Connection], T]) -> T:
                 raise FileExistsError from None
             draft.rename(path)  # a file system without links
     return outcome
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """A first load that is killed cannot clear up after itself."""
+    for draft in folder.glob(f"{_DRAFT_PREFIX}*/{_DRAFT}"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(draft.parent)
 
 
 def _copy(path: Path, target: Path) -> None:
@@ -140,10 +172,17 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise StoreError(f"Cannot use {path}: {error.strerror or error}.") from error
+    except duckdb.InterruptException as error:
+        raise KeyboardInterrupt from error
     except duckdb.Error as error:
         if _is_in_use(error):
             raise StoreError(
                 f"{path} is in use by another program. Wait for it, or close it, and try again."
             ) from error
         reason = str(error).splitlines()[0]
+        if any(sign in reason.lower() for sign in _DAMAGE):
+            raise StoreError(
+                f"{path} is damaged or cut off, and was left untouched. Restore it from a copy, or "
+                "load your files again under another --db."
+            ) from error
         raise StoreError(f"Cannot use {path}; nothing was changed. {reason}") from error

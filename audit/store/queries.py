@@ -16,6 +16,8 @@ SETTINGS: dict[str, Any] = {
     # Nothing uses the network at run time.
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
+    # Or a table that is not there is looked for among Python's variables.
+    "python_enable_replacements": False,
     # A user's R client may be years older than our DuckDB.
     "storage_compatibility_version": "v1.0.0",
 }

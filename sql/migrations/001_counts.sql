@@ -106,6 +106,7 @@ CREATE TABLE stored_replacements (
     measure VARCHAR NOT NULL
 );
 
+-- Views keep to SQL that DuckDB 1.0 knows, since a user's R client may be that old.
 -- The current_ views apply undos and replacements. They may hold several rows for one key,
 -- each with other measures.
 
@@ -135,15 +136,18 @@ WHERE s.load NOT IN (SELECT load FROM stored_undos) AND r.load IS NULL AND s.bir
 CREATE VIEW current_cases AS
 SELECT * FROM (
     SELECT s.* REPLACE (
-        if(list_contains(hidden, 'live_cases'), NULL, live_cases) AS live_cases,
-        if(list_contains(hidden, 'stillborn_cases'), NULL, stillborn_cases) AS stillborn_cases,
-        if(list_contains(hidden, 'terminations_early'), NULL, terminations_early)
-            AS terminations_early,
-        if(list_contains(hidden, 'terminations_late'), NULL, terminations_late)
-            AS terminations_late,
-        if(list_contains(hidden, 'terminations_after_24w'), NULL, terminations_after_24w)
-            AS terminations_after_24w,
-        if(list_contains(hidden, 'terminations'), NULL, terminations) AS terminations
+        CASE WHEN list_contains(hidden, 'live_cases') THEN NULL
+            ELSE live_cases END AS live_cases,
+        CASE WHEN list_contains(hidden, 'stillborn_cases') THEN NULL
+            ELSE stillborn_cases END AS stillborn_cases,
+        CASE WHEN list_contains(hidden, 'terminations_early') THEN NULL
+            ELSE terminations_early END AS terminations_early,
+        CASE WHEN list_contains(hidden, 'terminations_late') THEN NULL
+            ELSE terminations_late END AS terminations_late,
+        CASE WHEN list_contains(hidden, 'terminations_after_24w') THEN NULL
+            ELSE terminations_after_24w END AS terminations_after_24w,
+        CASE WHEN list_contains(hidden, 'terminations') THEN NULL
+            ELSE terminations END AS terminations
     )
     FROM stored_cases s
     LEFT JOIN current_replacements r
@@ -169,10 +173,12 @@ WHERE s.load NOT IN (SELECT load FROM stored_undos) AND r.load IS NULL;
 CREATE VIEW current_figures AS
 SELECT * FROM (
     SELECT s.* REPLACE (
-        if(list_contains(hidden, 'population'), NULL, population) AS population,
-        if(list_contains(hidden, 'reduction'), NULL, reduction) AS reduction,
-        if(list_contains(hidden, 'prenatal_diagnoses'), NULL, prenatal_diagnoses)
-            AS prenatal_diagnoses
+        CASE WHEN list_contains(hidden, 'population') THEN NULL
+            ELSE population END AS population,
+        CASE WHEN list_contains(hidden, 'reduction') THEN NULL
+            ELSE reduction END AS reduction,
+        CASE WHEN list_contains(hidden, 'prenatal_diagnoses') THEN NULL
+            ELSE prenatal_diagnoses END AS prenatal_diagnoses
     )
     FROM stored_figures s
     LEFT JOIN current_replacements r
