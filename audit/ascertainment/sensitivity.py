@@ -6,13 +6,14 @@ import polars as pl
 
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import NOT_ASSESSABLE, ratios
+from audit.ascertainment.verdicts import range_text
 from audit.ascertainment.worksheet import Worksheet, build_worksheet
 from audit.completion.counts import complete_counts
 from audit.reference.catalogue import catalogue, names_of
 from audit.reference.losses import NO_LOSSES, reference_losses
 from audit.reference.rates import POOLED, Rates, reference_rates
 from audit.result import Note, Result
-from audit.text import listed, rounded
+from audit.text import listed
 
 _VERDICTS = {
     "under": "fewer cases than expected",
@@ -102,7 +103,7 @@ def _sentence(
         return f"There is no verdict to test. {reason}"
     if methods == 1:
         return "A summary cannot be worked out again by another method."
-    ratio = f"the ratio runs from {rounded(lowest, '.2f')} to {rounded(highest, '.2f')}"
+    ratio = f"the ratio {range_text(lowest, highest)}"
     if not differing:
         return f"The verdict, {_VERDICTS[verdict]}, holds under all {methods} methods: {ratio}."
     others = listed((_VERDICTS.get(other, "not assessable") for other in other_verdicts), 3, "or")

@@ -34,6 +34,12 @@ def ratio_text(row: Row, confidence: float) -> str:
     return f"{rounded(row['aoe'], '.2f')} ({interval_text(row, confidence)})"
 
 
+def range_text(lowest: float, highest: float) -> str:
+    """What follows "the ratio"."""
+    low, high = rounded(lowest, ".2f"), rounded(highest, ".2f")
+    return f"is {low}" if low == high else f"runs from {low} to {high}"
+
+
 def finding(row: Row, settings: Row) -> tuple[str, str]:
     """What a row of `ratios` found, and what that means."""
     observed, expected = cases_text(row["observed"]), cases_text(row["expected"])

@@ -24,6 +24,7 @@ from audit.completion.study import PERIOD, Study, with_unit
 from audit.stats.intervals import Floats
 from audit.stats.ungroup import ungroup
 
+_MOST_BIRTHS = AgeRange(16, 46)
 # A wide band that takes in the steep part of the curve leaves too much to guess.
 _WIDE_BAND = (
     (pl.col("age_from") < 40)
@@ -80,7 +81,8 @@ def births_matrix(
     if unknown.any():
         births += unknown[:, None] * shares(births)
 
-    split = bands.filter(overlapping(ages), pl.col("births") > 0)
+    # Splitting an open end such as 47+ is too slight a matter to mention.
+    split = bands.filter(overlapping(ages), overlapping(_MOST_BIRTHS), pl.col("births") > 0)
     banded = np.zeros(len(units), dtype=bool)
     banded[unit_of[split.filter(overlapping(AgeRange(20, 44)))["unit"].to_numpy()]] = True
     notes = _notes(study, split, members.filter(pl.Series((unknown > 0) & births.any(axis=1))))
@@ -114,7 +116,8 @@ def _notes(study: Study, split: pl.DataFrame, with_unknown: pl.DataFrame) -> lis
         *study.note(
             split.filter(_WIDE_BAND),
             "An age band of ten years or more takes in age 40, where the chance rises steeply, so "
-            "expected cases may be out by several percent. Supply narrower bands if you can.",
+            "expected cases may be out by several percent, and at worst by 15% or more. Supply "
+            "narrower bands if you can.",
         ),
         *study.note(
             with_unknown,

@@ -30,7 +30,8 @@ def check_gaps(
     ]
     if len(places) > len(lines):
         lines.append(f"... and {len(places) - len(lines):,} more.")
+    options = "--registry or --years" if ages == ALL_AGES else "--registry, --years or --ages"
     raise DataError(
         "\n".join(lines) + "\nSuch a cell is never taken as zero. Choose a value to stand for "
-        "each, as in --suppressed-as 2, or leave them out with --registry, --years or --ages."
+        f"each, as in --suppressed-as 2, or leave them out with {options}."
     )

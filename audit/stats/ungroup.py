@@ -18,6 +18,9 @@ _SCALED_TOTAL = 100_000.0
 _PENALTY = 1_000.0
 # Third differences follow the steep fall past 40 far better than second ones.
 _PENALTY_ORDER = 3
+# One or two bands cannot show how the curve bends, so they borrow a usual bell of mothers' ages.
+# A parabola has no third differences, so this changes nothing for three bands or more.
+_USUAL_MEAN, _USUAL_SPREAD = 29.0, 5.3
 _MAX_STEPS, _LARGEST_STEP, _TOLERANCE = 60, 2.0, 1e-6
 _TABLES_AT_ONCE = 2_000
 
@@ -32,16 +35,18 @@ def ungroup(counts: Floats, bands: Sequence[tuple[int, int]]) -> Floats:
     ages = np.arange(limits.min(), limits.max() + 1)
     membership = ((ages >= limits[:, :1]) & (ages <= limits[:, 1:])).astype(float)
 
-    curves = np.ones((len(counts), len(ages)))
+    usual = -0.5 * ((ages - _USUAL_MEAN) / _USUAL_SPREAD) ** 2
+    curves = np.tile(np.exp(usual), (len(counts), 1))
     wide = limits[:, 1] > limits[:, 0]
     to_fit = np.flatnonzero(counts[:, wide].any(axis=1)) if len(bands) > 1 else np.arange(0)
     for start in range(0, len(to_fit), _TABLES_AT_ONCE):
         chosen = to_fit[start : start + _TABLES_AT_ONCE]
-        curves[chosen] = _fit(counts[chosen], membership)
+        curves[chosen] = _fit(counts[chosen], membership, usual)
 
     by_age = np.zeros((len(counts), OLDEST - YOUNGEST + 1))
-    band_totals = np.maximum(curves @ membership.T @ membership, np.finfo(float).tiny)
-    by_age[:, ages - YOUNGEST] = (counts @ membership) * (curves / band_totals)
+    band_totals = curves @ membership.T @ membership  # 0 at an age that no band covers
+    shares = np.divide(curves, band_totals, out=np.zeros_like(curves), where=band_totals > 0)
+    by_age[:, ages - YOUNGEST] = (counts @ membership) * shares
     return by_age
 
 
@@ -53,7 +58,7 @@ def _closed(first: int, last: int) -> tuple[int, int]:
     return min(max(first, YOUNGEST), OLDEST), max(min(last, OLDEST), YOUNGEST)
 
 
-def _fit(counts: Floats, membership: Floats) -> Floats:
+def _fit(counts: Floats, membership: Floats, usual: Floats) -> Floats:
     """Fisher scoring on all tables at once; each stops on its own, so none affects another."""
     size = membership.shape[1]
     scaled = counts / counts.sum(axis=1, keepdims=True) * _SCALED_TOTAL
@@ -68,7 +73,7 @@ def _fit(counts: Floats, membership: Floats) -> Floats:
         curves = np.exp(logs[moving])
         fitted = curves @ membership.T
         shares = curves * ((1 / fitted) @ membership)
-        score = shares * ((scaled[moving] - fitted) @ membership) - logs[moving] @ penalty
+        score = shares * ((scaled[moving] - fitted) @ membership) - (logs[moving] - usual) @ penalty
         information = shares[:, :, None] * curves[:, None, :] * same_band + penalty + ridge
         step = np.linalg.solve(information, score[:, :, None])[:, :, 0]
         longest = np.abs(step).max(axis=1, keepdims=True)
