@@ -56,8 +56,8 @@ def demo(folder: PathLike = "demo") -> Result:
 def _simulated_registry() -> pl.DataFrame:
     """Births for decades, cases for ten years, and the last year's terminations still coming in."""
     years, is_last = (1960, _LAST_YEAR), pl.col("year") == _LAST_YEAR
-    earlier = simulate(births=60_000, years=years, seed=3).remove(is_last)
-    late = simulate(births=60_000, years=years, ascertainment_terminations=0.55).filter(is_last)
+    earlier = simulate(births=60_000, years=years).remove(is_last)
+    late = simulate(births=60_000, years=years, ascertainment_terminations=0.35).filter(is_last)
     cases = pl.col(r"^(.*_cases|terminations.*)$")
     registering = pl.col("year") >= _FIRST_YEAR_OF_CASES
     return pl.concat([earlier, late]).with_columns(pl.when(registering).then(cases))

@@ -1,6 +1,7 @@
 """The results behind a comparison of registries, gathered once and already fit to show."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -61,7 +62,7 @@ def comparison_results(
         shown = as_printed(result).with_columns(hidden=False, rounded=True)
         rows = pl.concat([shown, hidden.with_columns(published=False)], how="diagonal_relaxed")
     rows = rows.sort(
-        "published", pl.col("registry").str.to_lowercase(), maintain_order=True
+        "published", pl.Series(map(_in_reading_order, rows["registry"])), maintain_order=True
     ).with_columns(
         highlight=pl.col("registry").is_in(list(highlight)) & ~pl.col("published"),
         label=pl.when("published")
@@ -77,6 +78,11 @@ def comparison_results(
         pair,
         for_readers([note for note in result.notes if note != pair], hiding=disclosure is not None),
     )
+
+
+def _in_reading_order(name: str) -> str:
+    """Region 2 before Region 10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
 
 def anonymised(study: Study, keep: Sequence[str]) -> Study:

@@ -107,8 +107,8 @@ def _comparison(study: Study, plan: Plan, highlight: list[str]) -> Document:
     sheet = results.sheet
     parts = [
         comparison.limits(results),
-        comparison.forest_plots(results),
         comparison.tables(results),
+        comparison.forest_plots(results),
     ]
     dated = pl.concat(
         f.select("year_from", "year_to") for f in (sheet.periods, sheet.summaries)

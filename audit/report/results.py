@@ -78,6 +78,8 @@ def audit_results(study: Study, method: Method, disclosure: Disclosure | None) -
         if recent:
             by_year, annual = _annual_with_hiding(recent, disclosure)
             total |= by_year.drop("cases").row(-1, named=True)
+            if len(by_year) < 2:  # checks and notes on the earlier years would speak of them
+                recent = None
         else:
             years = disclosure.pooled(sums_by(sheet, *_YEARS), *_YEARS)
             by_year = with_year(disclosure.ratios(years, method, parts=True))
@@ -85,6 +87,8 @@ def audit_results(study: Study, method: Method, disclosure: Disclosure | None) -
             by_age = by_band = by_age.clear()
         if outcomes is not None:
             outcomes = None if total["hidden"] else disclosure.outcomes(outcomes)
+    if annual is None and study.years and study.years.first == study.years.last:
+        annual = Annual(study.years.last, str(study.years), None, None)
     methods = checks = None
     if not total["hidden"]:
         methods = sensitivity(sheet)

@@ -98,12 +98,23 @@ def as_svg(chart: Chart, width: float, css_class: str, unique: str) -> str:
     svg = drawing.getvalue()
     view_box = re.findall(r'viewBox="[^"]*"', svg)[0]
     body = svg[svg.index("</defs>") + len("</defs>") :]
-    body = re.sub(r'<g id="[^"]*"', "<g", body).replace("xlink:href=", "href=")
+    body = re.sub(r"<[^>]+>", _plain_tag, body)
     text = escape(printable(f"{chart.title}. {chart.alternative}"))
     return (
         f'<svg class="{css_class}" role="img" {view_box} stroke-linejoin="round">'
         f"<title>{text}</title>{body}"
     )
+
+
+def _plain_tag(found: re.Match[str]) -> str:
+    """Styles as attributes, since WeasyPrint takes a `style` for page CSS and warns of it."""
+
+    def attributes(style: re.Match[str]) -> str:
+        rules = (rule.partition(":") for rule in style[1].split(";"))
+        return " ".join(f'{name.strip()}="{value.strip()}"' for name, _, value in rules)
+
+    tag = re.sub(r'^<g id="[^"]*"', "<g", found[0]).replace("xlink:href=", "href=")
+    return re.sub(r'style="([^"]*)"', attributes, tag)
 
 
 @cache

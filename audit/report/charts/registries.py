@@ -35,16 +35,39 @@ def ratio_axis_end(rows: pl.DataFrame) -> float:
     return max(1.25, ratio * 1.08, min(upper * 1.03, 2.5))
 
 
-def forest(rows: pl.DataFrame, axis_end: float, width: float) -> Figure:
-    """`rows` has `label`, `aoe`, `lower`, `upper`, `verdict`, `highlight` and `published`."""
-    letters = _LONGEST_NAME if width >= WIDE else 24
-    labels = [name_lines(label, letters) for label in rows["label"]]
-    heights = np.array([len(lines) for lines in labels]) + (0.7 if len(rows) < 12 else 0)
-    rows = rows.with_columns(y=np.cumsum(heights) - heights / 2)
-    left = min(max(map(_text_width, labels)) + 10, width * 0.55)
-    top = 24 if width >= WIDE else 48
-    figure, axes = new_axes(width, heights.sum() * LINE_HEIGHT + 34 + top, left=left, top=top)
+def forest(rows: pl.DataFrame, axis_end: float, width: float, *, halved: bool = False) -> Figure:
+    """`rows` has `label`, `aoe`, `lower`, `upper`, `verdict`, `highlight` and `published`.
 
+    `halved` sets the lower half beside the upper, where there is room.
+    """
+    wide = width >= WIDE
+    panels = list(rows.iter_slices(-(-len(rows) // 2))) if halved and wide else [rows]
+    room = width / len(panels)
+    letters, spacing = _LONGEST_NAME if room >= WIDE else 24, 0.7 if len(rows) < 12 else 0
+    labels = [[name_lines(label, letters) for label in panel["label"]] for panel in panels]
+    heights = [np.array([len(lines) for lines in some]) + spacing for some in labels]
+    depth, top = max(some.sum() for some in heights), 24 if wide else 48
+    left = min(max(_text_width(lines) for some in labels for lines in some) + 10, room * 0.55)
+    figure, first = new_axes(width, depth * LINE_HEIGHT + 34 + top, left=left, top=top)
+    _, bottom, _, height = first.get_position().bounds
+    for at, panel in enumerate(panels):
+        box = ((at * room + left) / width, bottom, (room - left - 12) / width, height)
+        axes = figure.add_axes(box) if at else first
+        axes.set_position(box)
+        _forest_panel(
+            axes, panel.with_columns(y=np.cumsum(heights[at]) - heights[at] / 2), labels[at]
+        )
+        axes.set(xlim=(0, axis_end), ylim=(depth + 0.2, -0.2), yticks=[])
+        axes.locator_params(axis="x", nbins=7 if room >= WIDE else 4)
+    drawn = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+    key = {name: mark for marks in drawn for mark, name in marks}
+    figure.legend(
+        key.values(), key, loc="upper right", ncols=3 if wide else 1, bbox_to_anchor=(0.98, 0.995)
+    )
+    return figure
+
+
+def _forest_panel(axes: Axes, rows: pl.DataFrame, labels: list[list[str]]) -> None:
     axes.axvline(1, color=INK, lw=0.8)
     colours = [_colour(row) for row in rows.iter_rows(named=True)]
     axes.hlines(rows["y"], rows["lower"], rows["upper"], color=colours, lw=1)
@@ -52,13 +75,9 @@ def forest(rows: pl.DataFrame, axis_end: float, width: float) -> Figure:
     beside = axes.get_yaxis_transform()
     for lines, y, highlight in zip(labels, rows["y"], rows["highlight"], strict=True):
         look = {"weight": "semibold", "color": RUST} if highlight else {}
-        axes.text(-0.015, y, "\n".join(lines), look, ha="right", va="center", transform=beside)
-    axes.set(xlim=(0, axis_end), ylim=(heights.sum() + 0.2, -0.2), yticks=[])
-    axes.set_xlabel("Ratio of observed to expected")
-    axes.locator_params(axis="x", nbins=7 if width >= WIDE else 4)
+        axes.text(-0.035, y, "\n".join(lines), look, ha="right", va="center", transform=beside)
+    axes.set_xlabel("Observed over expected")
     axes.grid(axis="x")
-    figure.legend(loc="upper right", ncols=3 if width >= WIDE else 1, bbox_to_anchor=(0.98, 0.995))
-    return figure
 
 
 def funnel(rows: pl.DataFrame, limits: pl.DataFrame, width: float) -> Figure:
@@ -69,6 +88,16 @@ def funnel(rows: pl.DataFrame, limits: pl.DataFrame, width: float) -> Figure:
     figure, axes = new_axes(width, 262 if wide else 280, top=34 if wide else 46)
     axes.axhline(1, color=INK, lw=0.8)
     _points(axes, rows, "expected", "aoe")
+    if len(rows) == 2:
+        for row, rise in zip(rows.sort("aoe").iter_rows(named=True), (-16, 10), strict=True):
+            name = textwrap.shorten(printable(row["label"]), 26, placeholder="…")
+            axes.annotate(
+                name,
+                (row["expected"], row["aoe"]),
+                (0, rise),
+                textcoords="offset points",
+                ha="center",
+            )
     curves = [
         ("lower_95", "upper_95", (0, (4, 2)), MUTED, "95% limits"),
         ("lower_99.8", "upper_99.8", "-", MUTED, "99.8% limits"),

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def observed_against_expected(rows: pl.DataFrame, label: str, x_label: str, width: float) -> Figure:
-    figure, axes = new_axes(width, 172)
+    figure, axes = new_axes(width, 190)
     positions = np.arange(len(rows))
     bar = min(0.76, len(rows) / 7)
     axes.bar(positions, rows["observed"], bar, color=PALE_BLUE, label="Observed")
@@ -47,7 +47,7 @@ def ratio_series(
     ratio, lower, upper = (rows[name].to_numpy() for name in ("aoe", "lower", "upper"))
     axes.axhline(1, color=MUTED, lw=0.9, ls=(0, (4, 2)), label="Complete registration")
     axes.vlines(positions, lower, upper, color=BLUE, lw=1.1)
-    axes.plot(positions, ratio, "o", color=BLUE, ms=4.5, label="Ratio and interval")
+    axes.plot(positions, ratio, "o", color=BLUE, ms=4.5, clip_on=False, label="Ratio and interval")
     if stress_last:
         axes.vlines(positions[-1], lower[-1], upper[-1], color=RUST, lw=2)
         axes.plot(positions[-1], ratio[-1], "D", color=RUST, ms=6.5)

@@ -12,6 +12,8 @@ from audit.report.results import AuditResults
 from audit.report.wording import HIDDEN_FOR_PRIVACY, ratio_table
 from audit.text import rounded
 
+_LONGEST_LABEL = 24
+
 
 def benchmark(results: AuditResults) -> Section | LeftOut:
     title, total, sheet = "Among the published programmes", results.total, results.sheet
@@ -35,7 +37,12 @@ def benchmark(results: AuditResults) -> Section | LeftOut:
     rows = (
         pl.concat([own, published.select(*fields, "published")], how="vertical_relaxed")
         .sort("aoe", descending=True, maintain_order=True)
-        .with_columns(label="registry", highlight=~pl.col("published"))
+        .with_columns(
+            label=pl.when(pl.col("registry").str.len_chars() <= _LONGEST_LABEL)
+            .then("registry")
+            .otherwise(pl.lit("This registry")),
+            highlight=~pl.col("published"),
+        )
     )
     shorter = (published["upper"] < total["lower"]).sum()
     higher = (published["lower"] > total["upper"]).sum()
@@ -51,7 +58,7 @@ def benchmark(results: AuditResults) -> Section | LeftOut:
         "Ratios with their intervals. Hollow marks are published figures.",
         f"A forest plot. The registry's ratio is {rounded(total['aoe'], '.2f')}; {higher} "
         f"published programmes lie wholly above its interval, and {shorter} wholly below.",
-        partial(forest, rows, ratio_axis_end(rows)),
+        partial(forest, rows, ratio_axis_end(rows), halved=True),
     )
     labelled = rows.with_columns(
         source=pl.when("published").then(pl.lit("Published")).otherwise(pl.lit("This report"))

@@ -53,7 +53,9 @@ def checks(results: AuditResults) -> Section | LeftOut:
     hiding = results.disclosure is not None
     raised = rows.filter(_RAISED)
     ran = (rows["status"] != "not_applicable").sum()
-    years = f", on {span(results.annual.years)}" if results.annual else ""
+    years = (
+        f", on {span(results.annual.years)}" if results.annual and len(results.by_year) > 1 else ""
+    )
     text = (
         f"Of {len(rows)} checks, {ran} could be run{years}, and {len(raised) or 'none'} raised "
         f"{'a point' if len(raised) == 1 else 'points'} to look into. Counts alone cannot prove "
@@ -65,9 +67,11 @@ def checks(results: AuditResults) -> Section | LeftOut:
     ]
     blocks: list[Block] = [Paragraph(text), *[Items(findings, "findings")] * bool(findings)]
     passed = [
-        Item("" if hiding else without_options(row["evidence"]), row["title"])
+        Item(without_options(row["evidence"]), row["title"])
         for row in rows.filter(status="pass").iter_rows(named=True)
     ]
+    if hiding and passed:
+        passed = [Item("; ".join(item.title for item in passed) + ".")]
     reasons = rows.filter(status="not_applicable").group_by("meaning", maintain_order=True)
     skipped = [
         Item(without_options(reason), "; ".join(titles))

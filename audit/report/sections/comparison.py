@@ -5,7 +5,7 @@ from functools import partial
 
 import polars as pl
 
-from audit.ascertainment.verdicts import level
+from audit.ascertainment.verdicts import level, range_text
 from audit.report.charts.registries import forest, funnel, name_lines, ratio_axis_end
 from audit.report.comparison_results import ComparisonResults
 from audit.report.document import Block, Chart, Column, Item, Items, Paragraph, Section, Table
@@ -36,16 +36,10 @@ def summary(results: ComparisonResults) -> Section:
     title += " recorded " + "clearly " * (not under) + "fewer cases than expected"
 
     ratios = own["aoe"].to_numpy()
-    lowest, highest = rounded(ratios.min(), ".2f"), rounded(ratios.max(), ".2f")
     text = (
-        f"The ratio of observed to expected cases runs from {lowest} to {highest}, where 1 is "
-        "complete registration."
+        f"The ratio of observed to expected cases {range_text(ratios.min(), ratios.max())}, where "
+        "1 is complete registration."
     )
-    if lowest == highest:
-        text = (
-            f"The ratio of observed to expected cases is {lowest}, where 1 is complete "
-            "registration."
-        )
     others = len(results.rows.remove("published")) - len(own)
     if others:
         text += (

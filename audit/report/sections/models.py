@@ -34,6 +34,12 @@ def _assumptions(results: AuditResults, *models: Result | None) -> str:
     return " ".join(for_readers(notes, hiding=results.disclosure is not None))
 
 
+def _if_incomplete(results: AuditResults) -> str:
+    if results.total["verdict"] != "under" or results.disclosure:
+        return ""
+    return " It rests on the recorded cases, which are fewer than expected, so it may be well out."
+
+
 def prevalence(results: AuditResults, models: ModelResults) -> Section | LeftOut:
     title = "Recorded and modelled prevalence"
     if models.recorded is None:
@@ -153,6 +159,7 @@ def people(results: AuditResults, models: ModelResults) -> Section | LeftOut:
     )
     if latest["per_10000"] is not None:
         text += f" That is {rounded(latest['per_10000'], '.1f')} in every 10,000 people."
+    text += _if_incomplete(results)
     blocks: list[Block] = [Paragraph(text)]
     if len(rows) > 2:
         lines = {"people": "Estimate", "people_without_terminations": "With no terminations"}
@@ -192,7 +199,7 @@ def life_lost(results: AuditResults, models: ModelResults) -> Section | LeftOut:
         f"to live {rounded(both['life_expectancy'], '.0f')} years on average. Set against a "
         f"general life expectancy of {rounded(both['general_life_expectancy'], '.0f')} years, "
         f"that comes to {rounded(both['years_lost_per_100000'], ',.0f')} years per 100,000 births."
-    )
+    ) + _if_incomplete(results)
     note = (
         "These are a model's estimates, after Jones 1979, and they measure length of life only. "
         "Survival is reconstructed from studies in high-income countries. The general life "

@@ -61,8 +61,8 @@ def by_year(results: AuditResults) -> Section | LeftOut | None:
         needs = "Include births and cases for two or more separate years."
         return LeftOut(title, HIDDEN_FOR_PRIVACY if pooled else needs)
     text = (
-        "A single year has few cases, so its interval is wide, and now and then one will miss 1 "
-        "by chance. A run of low years says more than any one of them."
+        "Among several years, now and then one interval will miss 1 by chance. A run of low years "
+        "says more than any one of them."
     )
     on_page_one = results.by_age.is_empty()
     chart = [] if on_page_one else [year_chart(results)]
@@ -73,6 +73,8 @@ def what_changed(results: AuditResults) -> Section | LeftOut | None:
     annual, title = results.annual, "What changed"
     if annual is None:
         return None
+    if annual.years == str(annual.year):
+        return LeftOut(title, "Load births and cases for the years before this one.")
     if len(results.by_year) < 2:
         return LeftOut(title, HIDDEN_FOR_PRIVACY)
     confidence = results.sheet.method.confidence
