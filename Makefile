@@ -1,19 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint pango chromium
+.PHONY: demo test lint docs bench kills wheel installs pango chromium
 
 demo: .venv/.installed pango
 	@$(BIN)/registry-audit demo -o demo
 
 test: .venv/.installed-dev pango chromium
-	$(BIN)/pytest -n auto
+	@$(BIN)/pytest -q -n auto
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed
+	$(BIN)/python scripts/generate_docs.py
+
+# Compiled first, as an installed package is.
+bench: .venv/.installed .venv/peer/.installed pango
+	@$(BIN)/python -m compileall -q audit
+	@$(BIN)/python tests/benchmarks/bench.py --peer .venv/peer/bin/python $(ROWS)
+
+kills: .venv/.installed-dev
+	KILLS=30 $(BIN)/pytest -q -s tests/faults/test_kills.py
+
+wheel: .venv/.installed-dev pango
+	$(BIN)/python scripts/try_install.py wheel
+
+installs: .venv/.installed-dev pango
+	$(BIN)/python scripts/try_install.py wheel sdist git
+
+# An environment of its own, so that pandas cannot change how DuckDB or polars behave.
+.venv/peer/.installed: | $(BIN)/python
+	@$(PYTHON) -m venv .venv/peer
+	@.venv/peer/bin/python -m pip install --quiet --disable-pip-version-check pandas PHStatsMethods
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -22,11 +45,13 @@ $(BIN)/python:
 .venv/.installed: pyproject.toml | $(BIN)/python
 	@echo "Installing registry-audit into .venv ..."
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	@$(BIN)/python -m compileall -q audit
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	@echo "Installing registry-audit and its test tools into .venv ..."
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	@$(BIN)/python -m compileall -q audit
 	@touch $@ .venv/.installed
 
 pango: .venv/.installed
