@@ -121,6 +121,11 @@ class Dataset:
         )
 
 
+def whole_sums(*names: str) -> list[pl.Expr]:
+    """Null if any row lacks the count: a sum of the others would look whole, and not be."""
+    return [pl.when(pl.col(name).null_count() == 0).then(pl.sum(name)) for name in names]
+
+
 def fill_gaps(table: pl.DataFrame, gaps: pl.DataFrame, each: float) -> pl.DataFrame:
     """A table of births or cases with every hidden cell taken as `each`."""
     keys = [name for name in table.columns if name in KEYS["cases"]]

@@ -28,6 +28,10 @@ def limit_text(limit: float) -> str:
     return next((text for text in texts if float(text) != 1), "1.00")
 
 
+def level(confidence: float) -> str:
+    return f"{confidence * 100:g}%"
+
+
 def p_text(p_value: float) -> str:
     return "P < 0.001" if p_value < 0.001 else f"P = {p_value:.2g}"
 

@@ -6,13 +6,14 @@ import polars as pl
 
 from audit.api.ratio import aoe, simulate
 from audit.api.report import write_report
-from audit.api.store import load
+from audit.api.store import history, load
 from audit.errors import OutputError
 from audit.files import PathLike, write_csv
 from audit.reference.catalogue import catalogue
 from audit.report.pdf import require_weasyprint
 from audit.result import Result
 
+_BUNDLED = ("british-columbia", "worked-example", "programmes")
 _FIRST_YEAR_OF_CASES, _LAST_YEAR = 2015, 2024
 
 
@@ -27,8 +28,10 @@ def demo(folder: PathLike = "demo") -> Result:
     except OSError as error:
         raise OutputError(f"Cannot make the folder {home}: {error.strerror}.") from error
     db = home / "registry.duckdb"
+    if db.exists() and not all(Path(file).stem in _BUNDLED for file in history(db=db)["file"]):
+        raise OutputError(f"{db} holds other data. Give the demo a folder of its own, with -o.")
     files = {}
-    for name in ("british-columbia", "worked-example", "programmes"):
+    for name in _BUNDLED:
         files[name] = home / f"{name}.csv"
         write_csv(catalogue()[name].read(), files[name])
     load(files["british-columbia"], files["programmes"], db=db)

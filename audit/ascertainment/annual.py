@@ -4,7 +4,7 @@ import polars as pl
 
 from audit.ascertainment.ratio import with_ratio
 from audit.ascertainment.worksheet import Worksheet
-from audit.dataset import TIMED_TERMINATIONS
+from audit.dataset import TIMED_TERMINATIONS, whole_sums
 from audit.stats.intervals import ratio_of_ratios
 
 POOLED_YEARS = 5
@@ -25,11 +25,8 @@ def year_and_before(sheet: Worksheet, year: int) -> pl.DataFrame:
     by_age = pl.col("age").is_not_null().all()
     has_cases = pl.col("terminations_reported").all() & by_age & (pl.col("cases").sum() > 0)
 
-    def whole(name: str) -> pl.Expr:
-        return pl.when(pl.col(name).null_count() == 0).then(pl.col(name).sum())
-
     sums = rows.group_by(this=pl.col("year_from") == year).agg(
-        *map(whole, ("births", "observed", "expected", "variance")),
+        *whole_sums("births", "observed", "expected", "variance"),
         years=span.filter(pl.col("year_from").is_first_distinct()).sum(),
         older_percent=pl.when(by_age).then(100 * older / pl.col("births").sum()),
         terminated_percent=pl.when(has_cases).then(100 * terminations / pl.col("cases").sum()),

@@ -14,7 +14,7 @@ import polars as pl
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import SUMS, with_ratio
 from audit.ascertainment.worksheet import COMPLETE_OUTCOMES, Worksheet
-from audit.dataset import TIMED_TERMINATIONS
+from audit.dataset import TIMED_TERMINATIONS, whole_sums
 
 # From this many cases, a ratio to two decimals no longer tells apart fractions of a case.
 _LARGE = 100
@@ -26,18 +26,13 @@ _FROM_CASES = ("cases", "observed", "aoe", "lower", "upper", "verdict", "missing
 def sums_by(sheet: Worksheet, *keys: str | pl.Expr) -> pl.DataFrame:
     """The worksheet's counts and summaries added up, with each outcome; null where unknown."""
     rows = pl.concat([sheet.named_cells(), sheet.summaries], how="diagonal_relaxed")
-    return _added(rows.group_by(*keys, maintain_order=True)).sort(pl.exclude(_ADDED))
-
-
-def _added(groups: "pl.dataframe.group_by.GroupBy", *more: pl.Expr) -> pl.DataFrame:
-    whole = (pl.when(pl.col(name).null_count() == 0).then(pl.col(name).sum()) for name in _ADDED)
-    return groups.agg(*more, *whole)
+    return rows.group_by(*keys).agg(whole_sums(*_ADDED)).sort(pl.exclude(_ADDED))
 
 
 def pool(sums: pl.DataFrame, first: str, last: str, groups: list[int]) -> pl.DataFrame:
     """Add up the rows that share a number in `groups`; `first` and `last` bound each row."""
     grouped = sums.group_by(pl.Series("group", groups, pl.Int32), maintain_order=True)
-    return _added(grouped, pl.col(first).min(), pl.col(last).max()).drop("group")
+    return grouped.agg(pl.min(first), pl.max(last), *whole_sums(*_ADDED)).drop("group")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import polars as pl
 from audit.ages import BAND_WIDTH, with_age_text
 from audit.ascertainment.method import Method
 from audit.ascertainment.worksheet import Worksheet, band_start
+from audit.dataset import whole_sums
 from audit.errors import OptionError
 from audit.result import Result
 from audit.stats.intervals import byar_limits, exact_limits, gamma_limits
@@ -112,9 +113,9 @@ def _from_summaries(sheet: Worksheet, by: str | None) -> pl.DataFrame:
     if by in ("age", "band"):
         reason = pl.lit("A summary has no counts by maternal age.")
         return summaries.select("registry").unique().with_columns(reason=reason)
-    # A sum over periods of which only some give births or cases would look whole, and not be.
-    whole_sums = (pl.when(pl.col(n).null_count() == 0).then(pl.col(n).sum()) for n in SUMS[:4])
-    return summaries.group_by("registry", *_KEYS[by]).agg(*whole_sums, basis=pl.lit("summaries"))
+    return summaries.group_by("registry", *_KEYS[by]).agg(
+        *whole_sums(*SUMS[:4]), basis=pl.lit("summaries")
+    )
 
 
 def _years(sheet: Worksheet) -> pl.DataFrame:

@@ -3,13 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from audit.text import amount, limit_text, rounded
+from audit.text import amount, level, limit_text, rounded
 
 Row = Mapping[str, Any]
-
-
-def level(confidence: float) -> str:
-    return f"{confidence * 100:g}%"
 
 
 def percent(share: float) -> str:

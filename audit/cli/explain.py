@@ -11,6 +11,7 @@ from audit.cli import options
 from audit.cli.output import print_heading, print_paragraph, print_table, show
 from audit.cli.ratio import ratio_columns
 from audit.cli.tables import MISSING, Column, Row, interval, number, words, wrapped
+from audit.text import level
 
 if TYPE_CHECKING:
     import polars as pl
@@ -41,7 +42,7 @@ def _by_registry(frame: pl.DataFrame) -> dict[Any, pl.DataFrame]:
 
 
 def _print_checks(result: Result) -> None:
-    level = f"{result.settings['confidence'] * 100:g}% CI"
+    ci = f"{level(result.settings['confidence'])} CI"
     missing = {name: _by_registry(table) for name, table in result.tables.items()}
     for index, (name, rows) in enumerate(_by_registry(result).items()):
         print_heading(name, space_above=index > 0)
@@ -60,7 +61,7 @@ def _print_checks(result: Result) -> None:
                     number("Expected", "expected"),
                     number("Ratio", "aoe", ".2f"),
                     number("Missing", "missing_cases"),
-                    Column(level, _missing_limits),
+                    Column(ci, _missing_limits),
                 ]
                 print_table(strata, [label, *columns])
 

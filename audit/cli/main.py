@@ -132,4 +132,5 @@ def run() -> None:
     try:
         cli(prog_name="registry-audit")
     finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the work is done, and its status stands
         gc.freeze()

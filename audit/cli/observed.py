@@ -10,7 +10,7 @@ import audit
 from audit.cli import options
 from audit.cli.output import print_heading, print_paragraph, print_table, show
 from audit.cli.tables import MISSING, Column, Row, count, interval, number
-from audit.text import rounded
+from audit.text import level, rounded
 
 if TYPE_CHECKING:
     from audit.result import Result
@@ -36,11 +36,11 @@ def observed(files: tuple[str, ...], form: str, **given: Any) -> None:
 
 
 def _print_observed(result: Result) -> None:
-    level = f"{result.settings['confidence'] * 100:g}% CI"
+    ci = f"{level(result.settings['confidence'])} CI"
     year = Column("Year", lambda row: str(row["year"] or MISSING), right=False)
 
     def rate(heading: str, name: str) -> list[Column]:
-        limits = interval(level, f"{name}_lower", f"{name}_upper", ",.1f")
+        limits = interval(ci, f"{name}_lower", f"{name}_upper", ",.1f")
         return [number(f"{heading}\nper 10,000", f"{name}_per_10000"), limits]
 
     crude = [number("Births", "births", ",.0f"), count("Cases", "cases")]
@@ -58,15 +58,15 @@ def _print_observed(result: Result) -> None:
             click.echo()
             print_table(rows, [year, *shares, *standardised])
         if name in trends and trends[name]["adjusted_change"] is not None:
-            print_paragraph(_trend(trends[name], level), space_above=True)
+            print_paragraph(_trend(trends[name], ci), space_above=True)
 
 
-def _trend(row: Row, level: str) -> str:
+def _trend(row: Row, ci: str) -> str:
     def change(kind: str) -> str:
         middle, lower, upper = (
             rounded(row[f"{kind}_{part}"], ".1%") for part in ("change", "lower", "upper")
         )
-        return f"{middle} a year ({level} {lower} to {upper})"
+        return f"{middle} a year ({ci} {lower} to {upper})"
 
     return (
         f"Total prevalence changed by {change('crude')}; allowing for the mothers' ages, by "

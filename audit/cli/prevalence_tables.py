@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from audit.cli.output import print_heading, print_paragraph, print_table
 from audit.cli.tables import MISSING, Column, Row, count, interval, number, words
+from audit.text import level
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -33,7 +34,7 @@ _OUTCOMES = {
 
 
 def _level(result: Result) -> str:
-    return f"{result.settings['confidence'] * 100:g}%"
+    return level(result.settings["confidence"])
 
 
 def _places(values: pl.Series) -> str:

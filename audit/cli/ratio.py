@@ -10,7 +10,7 @@ import audit
 from audit.cli import options
 from audit.cli.output import print_by_registry, print_paragraph, print_table, show
 from audit.cli.tables import Column, count, interval, number, words
-from audit.text import counted, printable
+from audit.text import counted, level, printable
 
 if TYPE_CHECKING:
     from audit.result import Result
@@ -51,7 +51,7 @@ def ratio_columns(result: Result) -> list[Column]:
         number("Observed", "observed"),
         number("Expected", "expected"),
         number("Ratio", "aoe", ".2f"),
-        interval(f"{result.settings['confidence'] * 100:g}% CI"),
+        interval(f"{level(result.settings['confidence'])} CI"),
         Column("Verdict", lambda row: row["verdict"].replace("_", " "), right=False),
     ]
 

@@ -5,21 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from audit.ages import ALL_AGES, AgeRange
+from audit.ages import AgeRange
 from audit.completion.by_age import (
     BANDED,
     SINGLE_AGE,
     UNKNOWN_AGE,
     Flags,
     ages_covered,
-    as_cells,
     cell_positions,
     overlapping,
     shares,
     single_age_matrix,
     unit_totals,
 )
-from audit.completion.gaps import check_gaps
 from audit.completion.study import PERIOD, Study, with_unit
 from audit.stats.intervals import Floats
 from audit.stats.ungroup import ungroup
@@ -42,21 +40,6 @@ class BirthsMatrix:
     unknown: Floats
     banded: Flags
     notes: list[str]
-
-
-def births_by_age(study: Study, ages: AgeRange = ALL_AGES) -> tuple[pl.DataFrame, list[str]]:
-    """Births in every period of the selected years, whether or not it has cases; and notes.
-
-    The frame has `registry`, `year_from`, `year_to`, `age` and `births`. A period in which no
-    mother's age is known is left out, with a note.
-    """
-    periods = study.table("births").filter(study.in_years()).select(PERIOD).unique().sort(PERIOD)
-    notes = check_gaps(study, periods, ages, ("births",))
-    matrix = births_matrix(study, periods.with_row_index("unit"), periods, ages)
-    ageless = pl.Series((matrix.unknown > 0) & ~matrix.births.any(axis=1))
-    notes += study.note(periods.filter(ageless), "Left out {years}: no mother's age is known.")
-    cells = as_cells(periods.with_columns(ageless=ageless), ages, births=matrix.births)
-    return cells.remove("ageless").drop("ageless"), notes + matrix.notes
 
 
 def births_matrix(

@@ -7,7 +7,7 @@ from audit.completion.counts import Counts, complete_counts
 from audit.completion.gaps import check_gaps
 from audit.completion.periods import match_periods
 from audit.completion.study import PERIOD, Study, with_unit
-from audit.dataset import OUTCOMES, TERMINATIONS, TIMED_TERMINATIONS
+from audit.dataset import OUTCOMES, TERMINATIONS, TIMED_TERMINATIONS, whole_sums
 from audit.errors import DataError
 from audit.prevalence.trend import standardised_years, trends
 from audit.reference.rates import ALL_AGE_RATES, reference_rates
@@ -83,8 +83,9 @@ def _by_unit(rows: pl.DataFrame, units: pl.DataFrame, kinds: tuple[str, ...]) ->
 
 def _with_pooled(sums: pl.DataFrame) -> pl.DataFrame:
     """A registry's only period is its pooled row."""
-    whole = (pl.when(pl.col(name).null_count() == 0).then(pl.sum(name)) for name in _COUNTS)
-    pooled = sums.group_by("registry").agg(pl.min("year_from"), pl.max("year_to"), *whole)
+    pooled = sums.group_by("registry").agg(
+        pl.min("year_from"), pl.max("year_to"), *whole_sums(*_COUNTS)
+    )
     yearly = sums.filter(pl.len().over("registry") > 1)
     rows = pl.concat([yearly.with_columns(pooled=False), pooled.with_columns(pooled=True)])
     return rows.sort("registry", "pooled", "year_from").select(*PERIOD, "pooled", *_COUNTS)

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from audit.ascertainment.verdicts import level, mixes_prevented_births
+from audit.ascertainment.verdicts import mixes_prevented_births
 from audit.dataset import CONDITIONS
 from audit.report.document import Column, Row, Table
 from audit.result import Note
+from audit.text import level
 
 VERDICTS = {
     "under": "Fewer than expected",

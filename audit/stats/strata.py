@@ -40,9 +40,6 @@ class Strata(NamedTuple):
         )
         return Strata(observed, expected, moment / np.where(expected > 0, expected, 1))
 
-    def without_sparse(self) -> "Strata":
-        return self.grouped(neighbour_groups(self.scaled, SPARSE))
-
     def heterogeneity(self) -> Test:
         scaled = self.scaled
         return Test(float(((self.observed - scaled) ** 2 / scaled).sum()), len(scaled) - 1)

@@ -121,3 +121,9 @@ def test_reference_lists_each_table_with_its_citation():
 def test_a_misspelt_keyword_is_not_ignored():
     with pytest.raises(TypeError, match="yaers"):
         audit.aoe(WORKED_EXAMPLE, yaers=2020)
+
+
+def test_the_demo_keeps_out_of_a_users_database():
+    audit.load(WORKED_EXAMPLE)
+    assert command("demo", "-o", ".").exit_code == 1
+    assert len(audit.history()) == 1

@@ -117,7 +117,7 @@ def funnel(rows: pl.DataFrame, limits: pl.DataFrame, width: float) -> Figure:
     axes.xaxis.set_major_locator(LogLocator(subs=tuple(steps)))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    axes.set_ylim(top=max(1.6, float(rows["aoe"].to_numpy().max()) * 1.1))
+    axes.set_ylim(top=max(1.8, float(rows["aoe"].to_numpy().max()) * 1.1))
     finish(axes, "Expected cases (logarithmic scale)", legend_columns=3 if wide else 2)
     return figure
 

@@ -4,7 +4,6 @@ import polars as pl
 
 from audit.ascertainment.disclosure import as_printed
 from audit.ascertainment.ratio import with_ratio
-from audit.ascertainment.verdicts import level
 from audit.reference.catalogue import catalogue
 from audit.report.document import (
     Block,
@@ -20,7 +19,7 @@ from audit.report.document import (
 from audit.report.results import AuditResults
 from audit.report.sections.ratios import NEEDS_COUNTS
 from audit.report.wording import HIDDEN_FOR_PRIVACY, VERDICTS, span, without_options
-from audit.text import counted
+from audit.text import counted, level
 
 _LEADS_ON_PAGE_ONE = 3
 _STATUS = {"fail": "Serious", "warn": "Lead", "pass": "Passed", "not_applicable": "Not applicable"}

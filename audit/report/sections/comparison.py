@@ -5,12 +5,12 @@ from functools import partial
 
 import polars as pl
 
-from audit.ascertainment.verdicts import level, range_text
+from audit.ascertainment.verdicts import range_text
 from audit.report.charts.registries import forest, funnel, name_lines, ratio_axis_end
 from audit.report.comparison_results import ComparisonResults
 from audit.report.document import Block, Chart, Column, Item, Items, Paragraph, Section, Table
 from audit.report.wording import ratio_table
-from audit.text import counted, listed, rounded
+from audit.text import counted, level, listed, rounded
 
 _LINES_IN_A_FOREST = 46
 _FUNNEL = {
@@ -62,6 +62,8 @@ def summary(results: ComparisonResults) -> Section:
         "league table: registries differ in their years, their sources and whether they record "
         "terminations."
     )
+    if results.funnel_limits["widened_upper"].count():
+        reading += " The widened limits also allow for the spread between registries."
     return Section(
         "summary", title, [*blocks, Paragraph("How to read this", "heading"), Paragraph(reading)]
     )

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from audit.ascertainment.verdicts import level
 from audit.ascertainment.worksheet import Worksheet
 from audit.dataset import Source
 from audit.reference.catalogue import catalogue
 from audit.report.document import Block, Item, Items, Paragraph, Section
-from audit.text import counted
+from audit.text import counted, level
 from audit.version import __version__
 
 _INTERVALS = {

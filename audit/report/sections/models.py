@@ -5,14 +5,14 @@ from functools import partial
 
 import polars as pl
 
-from audit.ascertainment.verdicts import cases_text, level
+from audit.ascertainment.verdicts import cases_text
 from audit.report.charts.series import yearly_lines
 from audit.report.document import Block, Chart, Column, LeftOut, Paragraph, Section, Table
 from audit.report.model_results import ModelResults
 from audit.report.results import AuditResults
 from audit.report.wording import HIDDEN_FOR_PRIVACY, for_readers, span
 from audit.result import Result
-from audit.text import rounded
+from audit.text import level, rounded
 
 _NEEDS_BIRTHS = "Load births for mothers of all ages, with no suppressed cells."
 _DOWN_ONLY = "The model is for Down syndrome only."

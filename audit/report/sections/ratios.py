@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from audit.ascertainment.verdicts import level, ratio_text
+from audit.ascertainment.verdicts import ratio_text
 from audit.report.charts.series import ratio_series
 from audit.report.document import (
     Block,
@@ -18,7 +18,7 @@ from audit.report.document import (
 )
 from audit.report.results import AuditResults
 from audit.report.wording import HIDDEN_FOR_PRIVACY, ratio_table, span
-from audit.text import counted, listed, rounded
+from audit.text import counted, level, listed, rounded
 
 NEEDS_COUNTS = "Load births and cases by the mother's age, in place of summaries."
 _POOLING = "Neighbouring groups are pooled where a count would be small."

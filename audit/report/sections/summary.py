@@ -8,7 +8,6 @@ from audit.ascertainment.verdicts import (
     cases_text,
     finding,
     interval_text,
-    level,
     mixes_prevented_births,
     ratio_text,
 )
@@ -18,7 +17,7 @@ from audit.report.results import AuditResults
 from audit.report.sections.checks import leads
 from audit.report.sections.ratios import year_chart
 from audit.report.wording import headline, span
-from audit.text import rounded
+from audit.text import level, rounded
 
 
 def summary(results: AuditResults) -> Section:
