@@ -51,6 +51,8 @@ class Choices:
     decimal: str | None
     measure: str | None
     several_files: bool = False
+    years_in_names: dict[str, tuple[int, int]] = field(default_factory=dict)
+    files_with_sheets: set[str] = field(default_factory=set)
     registries_named: Sequence[str] = ()
     used: set[object] = field(default_factory=set)
     values_seen: dict[Filter, list[str]] = field(default_factory=dict)

@@ -19,10 +19,12 @@ from audit.intake.grids.frames import frame_grid, frame_sha256
 from audit.intake.grids.grid import Grid
 from audit.intake.grids.source import opened
 from audit.intake.layout.blocks import first_table, tables_of
+from audit.intake.layout.titles import years_in_names
 from audit.intake.log import Log, NoTable
 from audit.intake.options import ReadingOptions
-from audit.intake.records.fields import holds_records
+from audit.intake.records.legend import check_outcome_codes
 from audit.intake.records.reader import Records, read_records
+from audit.intake.records.recognition import holds_records
 from audit.intake.records.summing import add_records
 from audit.intake.registry_names import NamedEntries, Spellings
 from audit.intake.tidy.tables import tidy_tables
@@ -59,6 +61,8 @@ class Reading:
         self._choices = Choices.of(options)
         self._choices.several_files = len(inputs) > 1
         self._choices.registries_named = [*registries, *(old for old, _ in self._choices.renames)]
+        paths = [os.fspath(given) for given in inputs if isinstance(given, str | os.PathLike)]
+        self._choices.years_in_names = years_in_names(paths)
         self._entries = Entries()
         self._records: list[Records] = []
         self._sources: list[Source] = []
@@ -95,18 +99,25 @@ class Reading:
         if same := next((source for source in self._sources if source.sha256 == sha256), None):
             self.log.note(Note(f"{file} has the same content as {same.file}, so it is read once."))
             return
-        rows, passed_over, tables_left = 0, [], []
+        rows, passed_over, tables_left, unread = 0, [], [], []
+        if len(grids) > 1:
+            self._choices.files_with_sheets.add(file)
         for grid in grids:
             with self._collecting_faults():
                 try:
-                    rows += self._read_grid(grid)
+                    rows += self._read_grid(grid, among_sheets=len(grids) > 1)
                 except NoTable as error:
                     passed_over += error.faults
+                    unread.append(grid)
                     if len(grids) > 1 and _has_numbers(grid):  # a cover sheet needs no mention
                         tables_left.append(grid.place.sheet)
                     continue
             if len(grids) > 1:
                 self._sheets.setdefault(file, []).append(str(grid.place.sheet))
+        for records in self._records:
+            if records.file == file:
+                with self._collecting_faults():
+                    check_outcome_codes(records, unread)
         if len(passed_over) == len(grids):
             self.log.faults += passed_over
         for fault in passed_over:
@@ -118,10 +129,10 @@ class Reading:
             )
         self._sources.append(Source(file, sha256, rows))
 
-    def _read_grid(self, grid: Grid) -> int:
+    def _read_grid(self, grid: Grid, *, among_sheets: bool) -> int:
         first = first_table(grid, self._choices, self.log)
         if holds_records(first):
-            self._records.append(read_records(first))
+            self._records.append(read_records(first, among_sheets=among_sheets))
             return int(self._records[-1].counts["records"].sum())
         rows, refusals = [], []
         for table, body in tables_of(first):

@@ -122,6 +122,8 @@ class NamedEntries:
             remedy = (
                 f"If two names are one registry, add {option('--rename', f'{nearest}={cases[0]}')}"
             )
+        if len(cases) > 1:
+            remedy += ". To pool the cases, leave their column out with --column ignore=HEADING"
         return (
             f"The births and the cases name no registry in common: the births have "
             f"{listed(map(quoted, births))}, and the cases {listed(map(quoted, cases))}. {remedy}."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from pathlib import PurePath
 
 from audit.errors import DataError
 from audit.intake.choices import Choices, option
@@ -16,6 +17,9 @@ def check_options_were_used(choices: Choices, log: Log) -> None:
     headings = list(dict.fromkeys(column.heading for column in log.columns if column.heading))
     for ours, theirs in choices.columns:
         if ("column", ours, theirs) not in choices.used:
+            if choices.several_files and any(c.column == theirs.upper() for c in log.columns):
+                scoped = option("--column", f"{ours}={PurePath(log.columns[0].file).name}:{theirs}")
+                raise DataError(f"Say which file's column {theirs} is meant, as in {scoped}.")
             raise _unmatched(option("--column", f"{ours}={theirs}"), "column", theirs, headings)
     for wanted in choices.filters:
         if wanted not in choices.used:

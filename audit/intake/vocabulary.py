@@ -18,6 +18,8 @@ _WORD = re.compile(r"[^\W\d_]+|\d+|[<>]=?|[%+]")
 _SIGNS = str.maketrans(
     {**dict.fromkeys("‐‑‒–—―−~", "-"), "≤": "<=", "≥": ">=", "’": "'", "´": "'", "‰": "%"}
 )
+_NUMBER_SIGN = re.compile(r"\bno\.")
+_THOUSANDS_SIGN = re.compile(r"(?<!\d)'000s?\b|(?<=\()(000|1[ ,.]?000)(?=\))")
 _LONGEST_PHRASE = 7
 
 
@@ -52,7 +54,10 @@ def fold(text: str) -> str:
 
 
 def words(text: str) -> tuple[str, ...]:
-    return tuple(_WORD.findall(fold(_CAMEL_HUMP.sub(" ", text)).replace("'s", "")))
+    spelled = fold(_CAMEL_HUMP.sub(" ", text)).replace("'s", "")
+    # These mean something else without their punctuation.
+    spelled = _THOUSANDS_SIGN.sub(" thousands ", _NUMBER_SIGN.sub("number ", spelled))
+    return tuple(_WORD.findall(spelled))
 
 
 def squash(text: str) -> str:
@@ -105,8 +110,12 @@ def _term_phrases() -> dict[tuple[str, ...], frozenset[str]]:
     } | known
 
 
+BREAKDOWNS = frozenset({"by_sex", "by_marriage", "by_order", "by_setting", "by_plurality"})
 # These say which part of a whole a label stands for, so their words stay in `rest`.
-_DESCRIBING = frozenset({"piece", "part", "rest", "doubt", "place", "father", "remark"})
+_DESCRIBING = BREAKDOWNS | {
+    *("piece", "part", "rest", "doubt", "place", "father", "parent", "remark"),
+    *("subset", "subtype", "days", "outcome", "diagnosis"),
+}
 
 
 @lru_cache(maxsize=50_000)

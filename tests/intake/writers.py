@@ -3,10 +3,13 @@
 import csv
 import gzip
 import io
+import re
+import shlex
 import zipfile
 from xml.sax.saxutils import escape
 
 import polars as pl
+import pytest
 import xlsxwriter
 import xlwt
 
@@ -115,3 +118,33 @@ def counts(*files, measure="births", **options):
     found = {(row["year"], row["maternal_age"]): row[measure] for row in rows.to_dicts()}
     assert len(found) == len(rows)
     return found
+
+
+def found(*files, **options):
+    """Every count above zero, by year, age, condition and measure."""
+    keys = ("year", "maternal_age", "condition")
+    return {
+        (*(row.get(key) for key in keys), measure): count
+        for row in audit.inspect(*files, **options).drop("registry").to_dicts()
+        for measure, count in row.items()
+        if measure not in keys and count
+    }
+
+
+def pasted(error, start):
+    """The run of options in a message that begins so, as keyword arguments."""
+    one = r"""--[a-z-]+ (?:"[^"]*"|'[^']*'|[\w=+:/.-]*\w)"""
+    runs = re.findall(rf"{one}(?: {one})*", str(error))
+    words = next(words for words in map(shlex.split, runs) if " ".join(words).startswith(start))
+    options = {}
+    for name, value in zip(words[::2], words[1::2], strict=True):
+        options.setdefault(name[2:].replace("-", "_"), []).append(value)
+    repeatable = ("column", "where", "outcome", "sheet")
+    return {name: given if name in repeatable else given[0] for name, given in options.items()}
+
+
+def after_asking(start, *files):
+    """What is read once the option that the refusal offers is pasted."""
+    with pytest.raises(audit.InputError) as refusal:
+        audit.inspect(*files)
+    return found(*files, **pasted(refusal.value, start))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from audit.ages import OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST
 from audit.intake.vocabulary import fold, is_total, look_up, phrases, says, terms
@@ -20,9 +21,9 @@ _MIDDLE_AGE = 25
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+|[<>]=?|[-+&]|[^\s_:]")
 _FOOTNOTE = re.compile(
-    r"(\s*(\(\w\)|\[[\w ]{1,8}\]|[*†‡#]+)|\s\d\)|(?<=[^\W\d_]{3})\d(,\d)*|(?<=[\w+])\s\d(,\d)*)+$"
+    r"(\s*(\(\w\)|\[[\w ,]{1,16}\]|[*†‡#]+)|\s\d\)|(?<=[^\W\d_]{3})\d(,\d)*|(?<=[\w+])\s\d(,\d)*)+$"
 )
-_CODE_BEFORE = re.compile(r"^\w+: (?=.*\d)")
+_CODE_BEFORE = re.compile(r"^(\w+:|\d\.|[a-z]\)) (?=.*\d)")
 _SHAPES = {
     "n": "exact",
     "n to n": "between",
@@ -51,7 +52,7 @@ def _age_words() -> dict[tuple[str, ...], str]:
 def _shape(text: str) -> tuple[str, int, int] | None:
     """How a label relates its one or two numbers."""
     spelled = _FOOTNOTE.sub("", _CODE_BEFORE.sub("", fold(text[:60]).lstrip("'"))).rstrip(".")
-    spelled = re.sub(r"(?<=[^\W\d]),", " ", spelled)
+    spelled = re.sub(r"(?<=[^\W\d])[,.]", " ", spelled)
     spelled = re.sub(r"(?<=\d)[.,]0+\b", "", re.sub(r"(?<=\d)(_|--|\.\.)(?=\d)", "-", spelled))
     if interval := re.fullmatch(r"([\[(])(\d+), ?(\d+)([\])])", spelled):
         first, last = int(interval[2]) + (interval[1] == "("), int(interval[3])
@@ -78,7 +79,7 @@ def looks_like_age(text: str) -> bool:
 def is_unknown(text: str) -> bool:
     spelled = _FOOTNOTE.sub("", fold(text))
     bare = re.sub(r"\b(age|of|mother|maternal|alter|edad|eta|leeftijd)\b|'s", "", spelled)
-    return text in ("?", ".") or says(bare, "unknown")
+    return text in ("?", ".", "..") or says(bare, "unknown")
 
 
 @lru_cache(maxsize=20_000)
@@ -131,7 +132,22 @@ def read_ages(texts: Iterable[str]) -> dict[str, Band | None]:
             bands[text] = _band("below", age, age)
         elif relation == "onward" and len(onward) > 2 and age != onward[-1]:
             bands[text] = _band("between_below", age, onward[onward.index(age) + 1])
+    if _share_their_ends(list(shapes.values())):
+        bands |= {
+            text: _band("between_below", first, last)
+            for text, (relation, first, last) in shapes.items()
+            if relation == "between"
+        }
     return bands
+
+
+def _share_their_ends(shapes: list[tuple[str, int, int]]) -> bool:
+    """Between "under 20" and "30 and over", 20-25 and 25-30 stop short of their last age."""
+    closed = sorted({shape[1:] for shape in shapes if shape[0] in ("between", "exact")})
+    if len(closed) < 2 or any(a[1] != b[0] or a[0] == a[1] for a, b in pairwise(closed)):
+        return False
+    ends = {("below", closed[0][0]), ("at_least", closed[-1][1])}
+    return ends <= {shape[:2] for shape in shapes}
 
 
 def band_from_date(text: str) -> Band | None:

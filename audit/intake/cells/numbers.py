@@ -16,9 +16,14 @@ BLANK = -1.0
 HIDDEN = -2.0
 LARGEST = 1e12
 
-_FLAG = re.compile(r"(?<=\d)\s?(\*+|[†‡]|[bepr]{1,3}|\([a-z]\)|\[[a-z\d ]{1,8}\])$")
+# A flag, a footnote mark, or the percentage in "1200 (12.5%)".
+_FLAG = re.compile(
+    r"(?<=\d)\s?(\*+|[†‡]|[bepr]{1,3}|\([a-z]\)|\[[a-z\d ]{1,8}\]|(?<= )\d\)"
+    r"|\(\d{1,3}([.,]\d\d? ?%?| ?%)\))$"
+)
 _HIDDEN = re.compile(
-    r"[.:*x#?/]{1,4}|(<=?|less than|fewer than|under) ?\d{1,2}|[01] ?- ?[2-9]|: ?[a-z]{1,3}"
+    r"[.:*x#?/§†‡^•·]{1,4}|(<=?|less than|fewer than|under) ?\d{1,2}|\d{1,2} or (fewer|less)"
+    r"|[01] ?- ?[2-9]|: ?[a-z]{1,3}"
 )
 _SPELLINGS = {
     "point": re.compile(r"(\d*|[1-9]\d{0,2}((,\d\d)*(,\d{3})+|([ ']\d{3})+))(\.\d*)?(e[-+]?\d+)?"),
@@ -49,7 +54,8 @@ def readings(text: str) -> dict[str, float]:
 
 def is_value(text: str) -> bool:
     """A number, or a mark that stands in for one."""
-    return bool(text) and bool(readings(text) or readings(text.lstrip("-−").rstrip("% ")))
+    bare = text.lstrip("-−").rstrip("% ")
+    return bool(text and readings(text)) or bool(bare and readings(bare))
 
 
 def is_number(text: str) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import polars as pl
 
 from audit.errors import Fault
@@ -42,6 +44,7 @@ def data_rows(table: Table, body: pl.DataFrame, values: list[Column]) -> pl.Data
     last = rows["row"][-1] if rows.height else 0
     sections = [line for line in others if line.row < last and not is_remark(line.text)]
     table.log.skipped += [(table.at(line.row), "a note") for line in others if line not in sections]
+    table.footnotes = tuple(line.text for line in others if line not in sections)
     return _with_sections(table, rows, sections, layout)
 
 
@@ -65,6 +68,8 @@ class _Rows:
         cells = [text for at, text in line.cells.items() if at in self.values]
         if any(self._is_key(self.columns[at], text, bool(cells)) for at, text in labels.items()):
             return True
+        if len(line.cells) == 2 and not any(map(is_number, cells)) and _is_mark(labels.values()):
+            return False  # the key to a mark, such as ":" and "not available"
         if not any(is_value(text) and (is_number(text) or labels) for text in cells):
             # A bad cell in a full row is a fault to report, not a footnote.
             return bool(cells) and len(line.cells) > 2 and len(line.cells) > 0.7 * len(self.columns)
@@ -76,6 +81,10 @@ class _Rows:
         if column.role == "maternal_age":
             return read_age(text) is not None and (has_cells or looks_like_age(text))
         return column.role == "year" and not self.has_ages and has_cells and bool(read_period(text))
+
+
+def _is_mark(labels: Iterable[str]) -> bool:
+    return any(not any(map(str.isalnum, text)) for text in labels)
 
 
 def _refuse_cells_without_heading(table: Table, body: pl.DataFrame, values: list[Column]) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import polars as pl
 
 from audit.intake.cells.ages import is_unknown
-from audit.intake.cells.diagnoses import read_timing
+from audit.intake.cells.diagnoses import EUROCAT_OUTCOMES, read_timing
+from audit.intake.counts.cells import Cells
 from audit.intake.counts.labels import Labels
-from audit.intake.counts.measures import Cells
 from audit.intake.counts.series import ACROSS
 from audit.intake.counts.stub import wordiness
 from audit.intake.entries import TOTAL, Part
@@ -15,7 +15,7 @@ from audit.intake.layout.columns import Column
 from audit.intake.layout.headings import MEASURE_TERMS, NOT_COUNT_TERMS
 from audit.intake.layout.table import Table
 from audit.intake.layout.titles import title_terms
-from audit.intake.vocabulary import is_total, terms
+from audit.intake.vocabulary import is_total, look_up, says, squash, terms
 
 _MOST_MEASURE_LABELS = 60
 _MOST_PART_LABELS = 500
@@ -26,7 +26,9 @@ def measure_labels(labels: Labels) -> dict[Column, pl.Series]:
     """The columns whose labels say what a row counts, such as `Live births` or `Rate`."""
     found = {}
     for column in labels.labels:
-        if column.role in ("measure", "outcome", None) and not column.is_numeric:
+        if column.role == "outcome" and (outcomes := _outcomes(labels, column)) is not None:
+            found[column] = outcomes
+        elif column.role in ("measure", "outcome", None) and not column.is_numeric:
             distinct = labels.distinct(column)
             texts = distinct.filled
             if not 0 < len(texts) <= _MOST_MEASURE_LABELS:
@@ -39,6 +41,20 @@ def measure_labels(labels: Labels) -> dict[Column, pl.Series]:
         timings = labels.distinct(column).map(read_timing, pl.String)
         found[column] = timings.replace(_TIMING_WORDS).fill_null("")
     return found
+
+
+def _outcomes(labels: Labels, column: Column) -> pl.Series | None:
+    """Outcomes written as codes, or as --outcome names them, in the words of a measure."""
+    told = {squash(theirs): ours for ours, theirs in labels.table.choices.outcomes}
+    distinct = labels.distinct(column)
+    read = {text: told.get(squash(text)) or look_up("outcomes", text) for text in distinct.filled}
+    plain = column.rank < 1 or bool(told) or (column.is_numeric and column.leaf.lower() == "type")
+    if not plain or not any(read.values()) or (column.is_numeric and not all(read.values())):
+        return None
+    if any(text.isdecimal() and squash(text) not in told for text in read):
+        labels.table.remark(EUROCAT_OUTCOMES)
+    words = {"unknown": "other pregnancies", "still": "stillborn"}
+    return distinct.map(lambda t: words.get(read.get(t) or "", read.get(t) or t), pl.String)
 
 
 def row_parts(labels: Labels, keys: pl.DataFrame, taken: set[Column]) -> dict[Part, pl.Series]:
@@ -87,6 +103,8 @@ def _part(labels: Labels, column: Column) -> Part:
         distinct.filled
     )
     unlabelled = (distinct.where(lambda text: not text) & ~labels.blank_totals(column)).any()
+    # Each birth has two parents, so a table by their sex has it twice.
+    known = known and not terms(column.heading).has("parent")
     sure = column.chosen or (known and not (unlabelled and column.role != "gestation_weeks"))
     namesakes = sum(other.name.casefold() == column.name.casefold() for other in labels.labels)
     name = column.name if namesakes == 1 else f"{column.name} ({column.letter})"
@@ -98,7 +116,10 @@ def _are_pieces(texts: list[str]) -> bool:
 
 
 def _part_labels(labels: Labels, column: Column) -> pl.Series:
-    texts = labels.distinct(column).map(lambda text: TOTAL if is_total(text) else text, pl.String)
+    def label(text: str) -> str:
+        return TOTAL if is_total(text) or (column.role == "part" and says(text, "whole")) else text
+
+    texts = labels.distinct(column).map(label, pl.String)
     return texts.set(labels.blank_totals(column), TOTAL)
 
 

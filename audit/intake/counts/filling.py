@@ -20,7 +20,7 @@ def filled_down(table: Table, rows: pl.DataFrame, labels: list[Column]) -> pl.Da
             continue
         written = pl.col(column.letter).forward_fill()
         registry = [other.letter for other in table.best("registry") if other is not column]
-        if column.role == "year" and registry:
+        if column.role in ("year", "condition") and registry:
             written = written.over(registry)
         # The blanks beside a "Total" are part of it.
         outer = labels[: labels.index(column)]
@@ -53,5 +53,7 @@ def _is_written_once(
     if column.role == "maternal_age":
         inner = labels[labels.index(column) + 1 :]
         return any(rows.filter(texts.is_null())[c.letter].null_count() == 0 for c in inner)
+    if column.role == "condition":  # a blank first cell is the default condition
+        return texts[0] is not None
     found = terms(column.heading)
     return not found.has("remark") and (column.role is not None or texts[0] is not None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ from audit.errors import Fault
 from audit.intake.cells.ages import (
     ALL,
     UNKNOWN_AGE,
+    Band,
     band_from_date,
     looks_like_age,
     read_age,
@@ -26,7 +28,7 @@ from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.registry_names import registry_name
-from audit.intake.vocabulary import is_total
+from audit.intake.vocabulary import fold, is_total
 
 
 class Labels:
@@ -95,6 +97,7 @@ class Labels:
         """Also returns `keep`: false where an age that no mother has comes with no count."""
         found = self.distinct(column)
         bands = {**read_ages(found.filled), "": UNKNOWN_AGE}
+        bands |= self._groups_by_first_age(column, found.filled)
         for text in found.filled:
             if read_age(text) is None and (band := band_from_date(text)):
                 self.table.remark(
@@ -108,6 +111,21 @@ class Labels:
         idle = bad & found.where(lambda text: text.isdecimal() and int(text) < 120) & ~has_counts()
         self._faults(column, bad & ~idle, lambda text: self._age_fault(column, text))
         return [*ages, (~idle).alias("keep")]
+
+    def _groups_by_first_age(self, column: Column, texts: list[str]) -> dict[str, Band | None]:
+        """Under "Age group", 15, 20, 25 and so on stand for 15-19, 20-24, 25-29."""
+        ages = sorted({int(text) for text in texts if text.isdecimal() and int(text) <= OLDEST})
+        if len(ages) < 4 or ages != list(range(ages[0], ages[-1] + 1, 5)) or ages[0] % 5:
+            return {}
+        if not re.search(r"gr[ou]*p|band|class|klasse", fold(column.heading)):
+            if column.heading != "maternal_age":
+                self.table.remark(
+                    "The ages run in steps of five, and are read as single years. If they are "
+                    "groups, write them like 20-24."
+                )
+            return {}
+        self.table.remark("Each age is read as the first of a group of five, so 20 is 20-24.")
+        return {str(age): read_age(f"{age}-{age + 4}") for age in ages}
 
     def conditions(self, column: Column) -> pl.Series:
         found = self.distinct(column)

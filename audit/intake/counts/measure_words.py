@@ -25,8 +25,12 @@ def first_reading(found: Terms) -> str | None:
     of_cases = found.has(*CASE_TERMS)
     if found.has("reduction"):
         return "reduction"
-    if found.has("ratio", "thousands") or (found.has(*NOT_COUNT_TERMS) and not outcomes):
+    if found.has("ratio", "thousands", "unaffected") or (
+        found.has(*NOT_COUNT_TERMS) and not outcomes
+    ):
         return NOT_A_COUNT
+    if found.has("population") and found.has("births", *OUTCOME_TERMS) and not of_cases:
+        return "births" if outcomes in ([], ["live"]) else NOT_A_COUNT
     if figure := next((name for name in FIGURE_TERMS if found.has(name)), None):
         return figure
     if len(outcomes) > 1:

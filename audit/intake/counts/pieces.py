@@ -9,10 +9,10 @@ import polars as pl
 from audit.dataset import CONDITIONS, MEASURES
 from audit.intake.cells.ages import ALL, Band
 from audit.intake.cells.periods import Period
-from audit.intake.counts import totals
+from audit.intake.counts import scale, totals
 from audit.intake.counts.breakdown import heading_parts
+from audit.intake.counts.cells import TOTALS, Cells
 from audit.intake.counts.labels import Labels
-from audit.intake.counts.measures import TOTALS, Cells
 from audit.intake.counts.series import ACROSS
 from audit.intake.counts.values import read_values
 from audit.intake.entries import AGE, Entries, Origin, Part, stored_name
@@ -20,8 +20,6 @@ from audit.intake.layout.table import Table
 from audit.intake.layout.titles import title_terms
 from audit.intake.log import quoted
 from audit.intake.vocabulary import terms
-
-_HIGHEST_RATE = 400  # births per 1,000 women of one age
 
 
 class _Shared(NamedTuple):
@@ -50,7 +48,9 @@ def add_pieces(
     }
     wanted = [(c.series.column, str(c.measure), rows[c.row_labels][1]) for c in all_cells]
     values = dict(zip(all_cells, read_values(table, wanted, exported=False), strict=True))
-    _refuse_rates(table, values)
+    scale.refuse_scaled(table, values)
+    scale.refuse_rates(table, values)
+    scale.refuse_thousands_read_as_decimals(table, values)
     frames = []
     for shared, group in groups.items():
         frame = rows[shared.row_labels][0].with_columns(
@@ -154,30 +154,6 @@ def _constants(table: Table, shared: _Shared) -> list[pl.Expr]:
     elif len(titled) == 1 and not table.having("condition"):
         constants.append(pl.lit(titled[0]).alias("condition"))
     return constants
-
-
-def _refuse_rates(table: Table, values: dict[Cells, pl.Series]) -> None:
-    """Fractions under a title that speaks of rates, or that are all small, are seldom births."""
-    title = title_terms(table)
-    births = {
-        c: v for c, v in values.items() if c.measure == "births" and not c.series.column.chosen
-    }
-    if table.choices.measure or not births:
-        return
-    problem, column = None, next(iter(births)).series.column
-    if title.has("thousands"):
-        problem = "Going by the title, these are in thousands."
-    elif title.has("ratio") and any((numbers % 1 != 0).any() for numbers in births.values()):
-        problem = "Going by the title, these are rates or means."
-    elif unnamed := [numbers for cells, numbers in births.items() if not cells.terms.has("births")]:
-        numbers = pl.concat(unnamed).to_frame("n").filter(pl.col("n") > 0)
-        small, fractional = pl.max("n") < _HIGHEST_RATE, (pl.col("n") % 1 != 0).mean() > 0.5
-        if numbers.select(small & fractional).item():
-            problem = "These small fractions look like rates, shares or thousands."
-    if problem:
-        raise table.refuse(
-            problem, "If they are plain counts after all, add --measure births.", column
-        )
 
 
 def _registries_across(table: Table, parts: dict[Part, dict[Cells, str]]) -> Part | None:

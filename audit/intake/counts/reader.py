@@ -9,11 +9,13 @@ from audit.intake.cells.ages import ALL
 from audit.intake.choices import KEY_ROLES
 from audit.intake.counts.body import data_rows
 from audit.intake.counts.breakdown import measure_labels, row_parts
+from audit.intake.counts.cells import Cells
 from audit.intake.counts.exported import add_export, is_export
 from audit.intake.counts.filling import filled_down
 from audit.intake.counts.labels import Labels
 from audit.intake.counts.measure_words import NOT_A_COUNT
-from audit.intake.counts.measures import Cells, assign_measures
+from audit.intake.counts.measures import assign_measures
+from audit.intake.counts.mixed_stub import with_ages_only, with_ends_joined
 from audit.intake.counts.pieces import add_pieces
 from audit.intake.counts.series import Series, find_series, note_unread_numbers, wanted_series
 from audit.intake.counts.stub import (
@@ -28,7 +30,7 @@ from audit.intake.layout.filters import filtered
 from audit.intake.layout.table import Table
 from audit.intake.layout.titles import check_age_definition, stated_period
 from audit.intake.log import NoTable, quoted
-from audit.intake.vocabulary import terms
+from audit.intake.vocabulary import is_total, says, terms
 from audit.text import listed
 
 SHEET = "sheet"
@@ -36,6 +38,7 @@ SHEET = "sheet"
 
 def read_counts(table: Table, body: pl.DataFrame, entries: Entries) -> int:
     """Returns the number of rows read."""
+    body = with_ends_joined(table, body)
     guess_roles_from_content(table)
     body = only_rows_by_age(table, body)
     all_series = find_series(table)
@@ -80,13 +83,14 @@ def read_counts(table: Table, body: pl.DataFrame, entries: Entries) -> int:
 
 def _labelled_rows(table: Table, body: pl.DataFrame, values: list[Column]) -> Labels:
     exported = is_export(table)
-    rows = data_rows(table, body, values)
+    rows = with_ages_only(table, data_rows(table, body, values))
     if rows.is_empty():
         problem = "There are no rows of counts under the headings."
         raise NoTable(Fault(table.at(table.header.last_row), problem, "Fill the table in."))
     sheet = table.grid.place.sheet
-    if sheet and any(theirs == SHEET for _, theirs in table.choices.columns):
-        table.columns.insert(0, Column(SHEET, (SHEET,), [sheet]))
+    by_sex = says(sheet or "", "child_sex")
+    if sheet and (by_sex or any(theirs == SHEET for _, theirs in table.choices.columns)):
+        table.columns.insert(0, Column(SHEET, (SHEET,), [sheet], role="part" if by_sex else None))
         rows = rows.with_columns(pl.lit(sheet).alias(SHEET))
     apply_choices(table.columns, table.choices, table.grid.place)
     labels = [
@@ -116,7 +120,9 @@ def _keys(labels: Labels, all_series: list[Series]) -> pl.DataFrame:
             series.period = None
         keys = keys.with_columns(labels.periods(year, names))
     else:
-        first, last = (None if years_across else stated_period(table)) or (None, None)
+        sums_up = is_total(table.grid.place.sheet or "")
+        unstated = (ALL, ALL) if sums_up and not years_across else (None, None)
+        first, last = (None if years_across else stated_period(table)) or unstated
         keys = keys.with_columns(year_from=pl.lit(first, pl.Int16), year_to=pl.lit(last, pl.Int16))
     if age is None:
         return keys.with_columns(age_from=pl.lit(ALL, pl.Int16), age_to=pl.lit(ALL, pl.Int16))
@@ -135,6 +141,7 @@ def _keys(labels: Labels, all_series: list[Series]) -> pl.DataFrame:
 def _no_counts(table: Table) -> NoTable:
     headed = [column for column in table.columns if column.heading]
     spare = [column for column in headed if column.role is None and column.is_numeric]
+    spare.sort(key=lambda column: not terms(column.heading).has("ratio"))
     example = table.option_for("births", spare[-1]) if spare else "--column births=B"
     problem = (
         "There is no column of births or cases among "

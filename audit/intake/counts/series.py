@@ -15,6 +15,7 @@ from audit.intake.cells.ages import (
     read_age,
     read_ages,
 )
+from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.periods import Period, read_period, split_off_period
 from audit.intake.choices import MEASURE_NAMES
 from audit.intake.layout.columns import Column
@@ -53,6 +54,7 @@ def find_series(table: Table) -> list[Series]:
     _take_periods(candidates)
     if not table.having("maternal_age"):
         _take_ages(table, candidates)
+    _take_conditions(candidates)
     _refuse_misspellings(table, candidates)
     series = _holding_counts(table, candidates)
     _mark_totals_across(table, series)
@@ -108,10 +110,13 @@ def _split_off_age(label: str) -> tuple[str, str]:
         return label, ""
     if terms(label).has("early", "late", "after_24w", "untimed", "gestation", "ratio"):
         return "", label
-    for cut in re.finditer(r"[\s_,:]+", label[:100]):
-        head, tail = label[: cut.start()], label[cut.end() :]
+    unit = re.search(r"\s*\([^()]*\)$", label)
+    text = label[: unit.start()] if unit and terms(unit[0]) == terms("number") else label
+    for cut in re.finditer(r"[\s_,:/]+", text[:100]):
+        head, tail = text[: cut.start()], text[cut.end() :]
         for age, rest in ((tail, head), (head, tail)):
-            if read_age(age) and terms(rest).has(*MEASURE_TERMS, "count") and not terms(rest).rest:
+            found = terms(rest)
+            if read_age(age) and found.has(*MEASURE_TERMS, "count", "age") and not found.rest:
                 return age, rest
     return "", label
 
@@ -148,7 +153,11 @@ def _holding_counts(table: Table, candidates: list[Series]) -> list[Series]:
     ]
     if any(not series.says(*NOT_COUNT_TERMS) or series.column.chosen for series in named):
         extra = ("total", *NOT_COUNT_TERMS)
-        return [series for series in candidates if series in named or series.says(*extra)]
+        return [
+            series
+            for series in candidates
+            if series in named or series.says(*extra) or _may_be_misspelled(series, candidates)
+        ]
     keys = [table.columns.index(column) for column in table.having("maternal_age", "year")]
     return [
         series
@@ -156,6 +165,25 @@ def _holding_counts(table: Table, candidates: list[Series]) -> list[Series]:
         if table.columns.index(series.column) > max(keys, default=0)
         and not all(map(read_period, series.column.sample))
     ]
+
+
+def _may_be_misspelled(series: Series, candidates: list[Series]) -> bool:
+    """An age or a year that we cannot read, next to those that we can, must not be passed over."""
+    at = candidates.index(series)
+    beside = candidates[max(0, at - 1) : at + 2]
+    leaf = series.column.leaf
+    if any(other.band for other in beside):
+        return bool(re.search(r"\d\d", leaf))
+    return any(other.period for other in beside) and bool(re.fullmatch(r"\d\w{0,3}\d", leaf))
+
+
+def _take_conditions(candidates: list[Series]) -> None:
+    """Beside a column of births, `Down's` and `758.2` name a condition, and not a place."""
+    if any(series.says("births") for series in candidates):
+        for series in candidates:
+            label = series.labels[-1]
+            if not series.says(*MEASURE_TERMS) and not label.isdecimal():
+                series.labels[-1] = read_condition(label) or label
 
 
 def _mark_totals_across(table: Table, all_series: list[Series]) -> None:

@@ -31,6 +31,9 @@ def guess_roles_from_content(table: Table) -> None:
     """A first column often has no heading. Its labels may leave no doubt."""
     for column in table.having("diagnosis"):
         column.role = "condition"
+    for column in () if table.having("year") else table.having("date"):
+        if column.sample and all(map(read_period, column.variety)):
+            column.role = "year"
     for column in table.having("maternal_age", "year"):
         if not column.chosen and column.rank > 0 and column.sample:
             read = _is_age if column.role == "maternal_age" else read_period
@@ -124,6 +127,7 @@ def refuse_fathers_ages(table: Table, ages_across: bool) -> None:
     ages = table.best("maternal_age")
     # A flat file may name what a column holds in the cells of the one before it.
     constants = [c.sample[0] for c in table.columns if len(set(c.sample)) == 1]
+    constants.append(table.grid.place.sheet or "")
     titles = Terms(titles.meanings | terms(" ".join(constants)[:2000]).meanings, "")
     headings = terms(" ".join(column.heading for column in table.columns)[:2000])
     if any(column.chosen or terms(column.heading).has("mother") for column in ages):

@@ -6,7 +6,7 @@ import polars as pl
 
 from audit.dataset import TIMED_TERMINATIONS
 from audit.intake.cells.ages import ALL
-from audit.intake.counts.measures import TOTALS
+from audit.intake.counts.cells import TOTALS
 from audit.intake.entries import AGE, ALL_MEASURES, PERIOD
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
@@ -30,7 +30,8 @@ def blank_ages_are_totals(table: Table, frames: list[pl.DataFrame], column: Colu
     if several and labelled >= _ENOUGH_TO_TELL and abs(unlabelled - labelled) <= 0.02 * labelled:
         table.remark("Rows with no age add up the others, so they are read as totals.")
         return True
-    if unlabelled > max(labelled / 2, 3 * _ENOUGH_TO_TELL):
+    adds_up = several and unlabelled == labelled > 3
+    if adds_up or unlabelled > max(labelled / 2, 3 * _ENOUGH_TO_TELL):
         problem = "The age is blank, and the row is too large to be mothers of unknown age."
         place = table.at(rows.filter(blank)["row"][0], column)
         table.log.fault(place, problem, 'Write "total" or "unknown" there.')

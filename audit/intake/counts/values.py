@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import polars as pl
 
+from audit.dataset import OUTCOMES
 from audit.errors import Fault
-from audit.intake.cells.numbers import LARGEST, NumberColumn, is_number, readings
+from audit.intake.cells.numbers import HIDDEN, LARGEST, NumberColumn, is_number, readings
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
-from audit.intake.vocabulary import clean
+from audit.intake.vocabulary import clean, terms
 
 _FRACTIONAL = ("observed", "expected", "reduction")
+_DASH = r"^\s*[-–—]{1,2}\s*$"
+# A dash is nil, unless a key says otherwise.
+_DASH_HIDES = re.compile(
+    r"""(?i)(^|[:;,] ?)["'(]?([-–—]{1,2}|(a )?dash(es)?)["')]? ?"""
+    r"(=|:|denotes?|indicates?|means?)? ?(a |data |counts? |values? )*"
+    r"(suppress|confidential|withheld|not available\W*$)"
+)
 
 Wanted = tuple[Column, str, pl.DataFrame]
 
@@ -28,6 +37,7 @@ def read_values(table: Table, wanted: list[Wanted], exported: bool) -> list[pl.S
     pattern = _only(
         {numbers.mark_from_pattern() for numbers in parsed if numbers.doubtful} - {None}
     )
+    dash_hides = any(map(_DASH_HIDES.search, (*table.footnotes, *table.titles)))
     columns = []
     for (column, measure, rows), numbers in zip(wanted, parsed, strict=True):
         mark = "point" if exported or column.letter in table.grid.numeric else table.choices.decimal
@@ -41,10 +51,21 @@ def read_values(table: Table, wanted: list[Wanted], exported: bool) -> list[pl.S
         values = numbers.values(mark)
         if values.has_nulls():
             _log_faults(table, column, rows.filter(values.is_null()), numbers)
+        if dash_hides:
+            values = values.set(rows[column.letter].str.contains(_DASH).fill_null(False), HIDDEN)
         if measure == "reduction":
+            if terms(column.heading).has("ratio") and _are_per_cent(column, rows):
+                values = values.zip_with(values < 0, values / 100)
             table.log.faults_at(rows.filter(values > 1), _Cell(table, column).above_one)
         columns.append(values)
     return columns
+
+
+def _are_per_cent(column: Column, rows: pl.DataFrame) -> bool:
+    """Under `Reduction (%)`. A spreadsheet stores 35% as 0.35, so some value must be above 1."""
+    texts = [clean(text) for text in rows[column.letter].drop_nulls()]
+    plain = not any(text.endswith("%") for text in texts)
+    return plain and any(min(readings(text).values(), default=0) > 1 for text in texts)
 
 
 def _only(marks: set[Any]) -> str | None:
@@ -61,6 +82,8 @@ def _mark_by_format(table: Table, measure: str, numbers: NumberColumn) -> str | 
             if measure in _FRACTIONAL and table.grid.delimiter == ";"
             else None
         )
+    if measure in OUTCOMES and table.grid.delimiter in (",", None):
+        return "point"  # cases do not come by the thousand
     return "point" if measure in _FRACTIONAL and table.grid.delimiter != ";" else None
 
 

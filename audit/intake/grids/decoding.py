@@ -39,6 +39,7 @@ def utf8_chunks(source: Bytes, encoding: str | None, log: Log) -> Iterator[bytes
         if b"\x00" in chunk or len(_CONTROL.findall(chunk, 0, 4096)) > 40:
             remedy = "Give the table as a CSV file or a workbook, or name its --encoding."
             raise refusal(source.place, "This is not a table: it holds binary data.", remedy)
+        _check_line_lengths(source, chunk)
         if not _is_utf8(chunk):
             code_page = code_page or _guess_code_page(chunk)
             log.remark(
@@ -48,6 +49,14 @@ def utf8_chunks(source: Bytes, encoding: str | None, log: Log) -> Iterator[bytes
             )
             chunk = _recoded(chunk, code_page)
         yield chunk
+
+
+def _check_line_lengths(source: Bytes, chunk: bytes) -> None:
+    start = 0
+    while len(chunk) - start > limits.LINE_BYTES:
+        start = chunk.rfind(b"\n", start, start + limits.LINE_BYTES + 1) + 1
+        if not start:
+            raise limits.past_limit(source.place, "A line", limits.LINE_BYTES, "bytes")
 
 
 def _recoded(chunk: bytes, code_page: str) -> bytes:
@@ -132,8 +141,6 @@ def _guess_code_page(chunk: bytes) -> str:
         text = sample.decode(page, "replace")
         return len(_GARBLED.findall(text)), -len(terms(text).meanings)
 
-    if not badness(_CODE_PAGES[0])[0]:
-        return _CODE_PAGES[0]
     best = min(_CODE_PAGES, key=badness)
     if not badness(best)[0]:
         return best

@@ -26,6 +26,8 @@ _SPACES = " "
 _SAMPLE_BYTES = 1 << 18
 _SAMPLE_LINES = 300
 _SEP_LINE = re.compile(rb'"?sep=([^\w\n"])"?[^\w\n]*\n', re.IGNORECASE)
+# SDMX packs a row's keys into its first cell, under a heading such as age,geo\time.
+_STACKED_KEYS = re.compile(rb"\w+(?:,\w+)+(\\\w+\t)")
 _VALUE = re.compile(r"\s*\d[\d.,'/ -]*(?<=\d)\s*")
 _ENDS_IN_DIGIT = re.compile(r"\d\W*$")
 _OPEN_QUOTE = "Close the quotation mark, or remove it."
@@ -44,6 +46,9 @@ def text_grid(source: Bytes, choices: Choices, log: Log) -> Grid:
         text = started.pop() if started else utf8_chunks(source, choices.encoding, log)
         if declared:
             text = chain([next(text)[declared.end() - 1 :]], text)
+        if stacked := _STACKED_KEYS.match(first):
+            text = (chunk.replace(stacked[1], b"\t", 1).replace(b",", b"\t") for chunk in text)
+            return _batches(source.place, text, "\t")
         if delimiter == _SPACES:
             return aligned_batches(source.place, text)
         return _batches(source.place, text, delimiter)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -21,8 +22,11 @@ from audit.text import listed
 
 
 def sheet_grids(source: Bytes, choices: Choices, log: Log) -> list[Grid]:
-    data = source.stream.read(limits.WORKBOOK_BYTES + 1)
-    limits.check_unpacked(source.place, len(data), len(data), limits.WORKBOOK_BYTES)
+    if source.stream.seek(0, io.SEEK_END) > limits.WORKBOOK_BYTES:
+        most = limits.WORKBOOK_BYTES // limits.MEGABYTE
+        raise limits.past_limit(source.place, "The workbook", most, "MB")
+    source.stream.seek(0)
+    data = source.stream.read()
     with _refusing_damage(source.place):
         check_workbook(source.place, data)
         book = fastexcel.read_excel(data)

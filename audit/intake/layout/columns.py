@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import PurePath
 
 import polars as pl
@@ -13,14 +14,16 @@ from audit.errors import Place
 from audit.intake.cells.ages import read_age
 from audit.intake.cells.numbers import is_value
 from audit.intake.cells.periods import read_period
-from audit.intake.choices import Choices
+from audit.intake.choices import MEASURE_NAMES, Choices
 from audit.intake.grids.grid import letters_of
 from audit.intake.layout.header import Header
-from audit.intake.layout.headings import Role, heading_role
-from audit.intake.vocabulary import clean, squash, terms, words
+from audit.intake.layout.headings import OUTCOME_TERMS, Role, heading_role, names_a_key
+from audit.intake.vocabulary import clean, says, squash, terms, words
 
 _SAMPLE_ROWS = 120
 _VARIED = 5
+_OF_A_RECORD = ("outcome", "diagnosis", "gestation_weeks", "date", "mother_birth_date")
+_OF_A_PARENT = ("father", "mother_birth_date", "ignore")
 
 
 @dataclass(eq=False)
@@ -65,7 +68,7 @@ def describe_columns(header: Header, frame: pl.DataFrame) -> list[Column]:
     letters = letters_of(frame)
     body = frame.slice(frame["row"].search_sorted(header.last_row, side="right"))
     sample = body.head(100 * _SAMPLE_ROWS)
-    paths = _merged_labels(header, len(letters))
+    paths = _without_pivot_corner(_merged_labels(header, len(letters)))
     columns = []
     for at, letter in enumerate(letters):
         texts = [
@@ -76,7 +79,34 @@ def describe_columns(header: Header, frame: pl.DataFrame) -> list[Column]:
         if role := _role(column, neighbours):
             column.role, column.rank = role
         columns.append(column)
+    _mark_serial_numbers(columns)
     return columns
+
+
+def _mark_serial_numbers(columns: list[Column]) -> None:
+    """A first column headed "No." or "Case" numbers the rows, and counts nothing."""
+    first = next((column for column in columns if column.sample), None)
+    if first is None or first.role or first.leaf.lower() in MEASURE_NAMES:
+        return
+    found, texts = terms(first.leaf), first.sample
+    if not found.has("count", "cases") or found.has("births", *OUTCOME_TERMS):
+        return
+    numbers = [int(text) for text in texts if text.isdecimal()]
+    in_order = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
+    distinct = len(set(texts)) > max(_VARIED, 0.8 * len(texts))
+    of_records = any(column.role in _OF_A_RECORD for column in columns)
+    if first.leaf.lower() == "no." or (of_records and (in_order or distinct)):
+        first.role = "id"
+
+
+def _without_pivot_corner(paths: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """A pivot table names its measure over "Row Labels", and not over its numbers."""
+    at = next((n for n, path in enumerate(paths) if says(path[-1], "pivot_corner")), None)
+    if at is None:
+        return paths
+    corner = paths[at]
+    right = [(corner[0], *p[1:]) if len(p) > 1 and any(p) else p for p in paths[at + 1 :]]
+    return [*paths[:at], ("",) * len(corner), *right]
 
 
 def _merged_labels(header: Header, width: int) -> list[tuple[str, ...]]:
@@ -103,10 +133,12 @@ def _role(column: Column, neighbours: list[tuple[str, ...]]) -> Role | None:
     ]
     whole = " ".join(column.labels).strip()
     parent = heading_role(whole)
-    if parent and parent.name in ("father", "mother_birth_date") and heading_role(column.leaf):
+    if parent and parent.name in _OF_A_PARENT and heading_role(column.leaf):
         return parent
     if read_period(column.leaf) or read_age(column.leaf):
         return None  # a year or an age across the top, whatever stands above it
+    if names_a_key(column.leaf):  # a key above it speaks of the labels across the top
+        own = [label for label in own if not names_a_key(label)]
     role = heading_role(" ".join([*own, column.labels[-1]]).strip()) or heading_role(column.leaf)
     if role and role.name == "registry" and role.rank == 2 and column.is_numeric:
         # Counts under a heading such as "Border Region".
@@ -116,10 +148,15 @@ def _role(column: Column, neighbours: list[tuple[str, ...]]) -> Role | None:
     return role
 
 
-def matching(columns: list[Column], theirs: str, place: Place) -> list[Column]:
-    """The columns that a user means by a heading or a letter, perhaps after a file name."""
-    for prefix in (place.file, PurePath(place.file).name):
+def without_scope(theirs: str, place: Place) -> str:
+    for prefix in filter(None, (place.file, PurePath(place.file).name, place.sheet)):
         theirs = theirs.removeprefix(f"{prefix}:")
+    return theirs
+
+
+def matching(columns: list[Column], theirs: str, place: Place) -> list[Column]:
+    """The columns that a user means by a heading or a letter, perhaps after a file or sheet."""
+    theirs = without_scope(theirs, place)
     key = squash(theirs)
     return (
         [column for column in columns if column.heading == theirs]
@@ -133,10 +170,21 @@ def matching(columns: list[Column], theirs: str, place: Place) -> list[Column]:
     )
 
 
+def _is_another_files(column: Column, ours: str, theirs: str) -> bool:
+    """A bare letter is not meant for a file whose heading there plainly says something else."""
+    if theirs.upper() != column.letter or ours in ("ignore", "part") or column.chosen:
+        return False
+    if column.role in ("year", "maternal_age", "outcome"):
+        return column.role != ours
+    return any(squash(column.leaf) == squash(name) for name in {*MEASURE_NAMES} - {ours, "cases"})
+
+
 def apply_choices(columns: list[Column], choices: Choices, place: Place) -> None:
     """A role that the user gives to a column is taken from any other that had it."""
     for ours, theirs in choices.columns:
         for column in matching(columns, theirs, place):
+            if choices.several_files and _is_another_files(column, ours, theirs):
+                continue
             column.role, column.rank, column.chosen = ours, -1, True
             choices.used.add(("column", ours, theirs))
     taken = {column.role for column in columns if column.chosen} - {"part", "ignore"}

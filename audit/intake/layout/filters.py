@@ -6,11 +6,15 @@ from collections.abc import Collection, Iterable
 
 import polars as pl
 
+from audit.ages import age_text
+from audit.intake.cells.ages import looks_like_age, read_age
 from audit.intake.cells.distinct import Distinct
+from audit.intake.cells.periods import read_period
 from audit.intake.choices import Choices, Filter
 from audit.intake.layout.columns import Column, matching
 from audit.intake.layout.table import Table
 from audit.intake.vocabulary import clean, fold
+from audit.years import period_text
 
 
 def filtered(table: Table, rows: pl.DataFrame, counts: Collection[Column] = ()) -> pl.DataFrame:
@@ -47,4 +51,10 @@ def passes(labels: Iterable[str], filters: list[Filter], choices: Choices) -> bo
 
 
 def _key(text: str) -> str:
-    return fold(clean(text)).replace(" ", "").removesuffix(".0")
+    """A band or a period is the same however it is spelled, as a message may respell it."""
+    text = clean(text)
+    if (band := read_age(text)) and looks_like_age(text) and band[0] != band[1]:
+        return age_text(*band)
+    if (period := read_period(text)) and period[0] != period[1]:
+        return period_text(*period)
+    return fold(text).replace(" ", "").removesuffix(".0")

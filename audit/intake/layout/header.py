@@ -14,7 +14,7 @@ from audit.intake.cells.numbers import is_number, is_value
 from audit.intake.cells.periods import read_period, without_footnote_digits
 from audit.intake.grids.grid import letters_of
 from audit.intake.layout.headings import is_known, names_a_key
-from audit.intake.vocabulary import clean, terms
+from audit.intake.vocabulary import clean, says, terms
 
 _ROWS_SEARCHED = 150
 _MOST_HEADER_ROWS = 6
@@ -101,6 +101,8 @@ def _is_data(line: Line, above: list[Line]) -> bool:
     previous = next((other for other in reversed(above) if len(other.cells) > 1), None)
     left = min(previous.cells) if previous else 0
     under_a_key = previous is not None and names_a_key(previous.cells[left]) and left in line.cells
+    if says(texts[0], "pivot_corner") or (min(line.cells) < left and names_a_key(texts[0])):
+        return False
     if under_a_key and not names_a_key(line.cells[left]):
         return sum(map(names_a_key, texts)) < 2 and not line.cells[left].startswith("(")
     if runs_across(line, indented=left not in line.cells or previous is None):
@@ -138,6 +140,8 @@ def runs_across(line: Line, indented: bool = False) -> bool:
         return (steady or (indented and not read_age(texts[0]))) and len(texts) - len(periods) < 5
     if spelled_ages > 2 and all(map(looks_like_age, numbers)):
         return True
+    if texts[0].isdecimal() and not _could_be_labels(numbers[:2]):
+        return False  # an age, and then counts that happen to rise by one
     in_steps = len(numbers) > (1 if indented else 3) and _could_be_labels(numbers)
     return in_steps and all(map(looks_like_age, numbers))
 
@@ -166,6 +170,9 @@ def _header_above(lines: list[Line], left: int, data: Line) -> Header | None:
         start -= 1
     block = lines[start:end]
     lone_cells = all(len(line.cells) == 1 for line in block) and not one_column
+    if lone_cells and start:  # "Age of mother" may be a section, below the true headings
+        above = _header_above(lines[:start], left, data)
+        return above if above and runs_across(above.lines[-1], indented=True) else None
     if lone_cells or not any(map(_is_recognised, block)):
         return None
     return Header(lines[:start], block)
@@ -186,6 +193,8 @@ def _continues(line: Line, below: list[Line], left: int) -> bool:
     # "Region, Wales" over the headings is a title. So is a sentence that a comma cut in pieces.
     in_a_row = sorted(line.cells) == list(range(left, left + len(line.cells)))
     is_title = headed and in_a_row and (len(line.cells) == 2 or not names_a_key(line.cells[left]))
+    if says(below[0].cells.get(left, ""), "pivot_corner"):
+        return True
     return not (is_title or _is_remark(line))
 
 

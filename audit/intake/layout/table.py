@@ -23,6 +23,7 @@ class Table:
     choices: Choices
     log: Log
     outer_titles: tuple[str, ...] = ()
+    footnotes: tuple[str, ...] = ()
 
     @property
     def titles(self) -> list[str]:
@@ -57,6 +58,20 @@ class Table:
 
     def option_for(self, role: str, column: Column) -> str:
         return option("--column", f"{role}={self.handle(column)}")
+
+    @property
+    def scope(self) -> str | None:
+        """The sheet or file that an option must name, to speak of this table alone."""
+        place = self.grid.place
+        if place.file in self.choices.files_with_sheets:
+            return place.sheet
+        return PurePath(place.file).name if self.choices.several_files else None
+
+    def option_here(self, role: str, column: Column) -> str:
+        """For a heading that another file or sheet may use for something else."""
+        if self.scope is None:
+            return self.option_for(role, column)
+        return option("--column", f"{role}={self.scope}:{column.letter}")
 
     def report(self, read_as: dict[Column, str]) -> None:
         file, sheet = self.grid.place[:2]

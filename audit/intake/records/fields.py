@@ -1,79 +1,28 @@
-"""Tells a file of records from a table of counts, and finds the columns of a record."""
+"""Finds the columns of a record."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from audit.dataset import CONDITIONS
-from audit.intake.cells.ages import read_age
-from audit.intake.cells.diagnoses import has_code, read_condition, read_outcome
-from audit.intake.cells.periods import split_off_period
-from audit.intake.choices import MEASURE_NAMES
+from audit.intake.cells.diagnoses import OUTCOME_WORDS, has_code, read_condition, read_outcome
 from audit.intake.layout.columns import Column
-from audit.intake.layout.headings import MEASURE_TERMS
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
-from audit.intake.vocabulary import says, squash, terms
+from audit.intake.vocabulary import says, terms, words
 from audit.text import listed
 
-_PRIVATE = ("id", "date", "mother_birth_date")
-
-
-def holds_records(table: Table) -> bool:
-    """One row per pregnancy: there is something that only a record has, and no column of counts."""
-    private = bool(table.having(*_PRIVATE))
-    if any(_counts_something(column, private) for column in table.columns):
-        return False
-    if table.having("outcome", "diagnosis", "gestation_weeks", "mother_birth_date"):
-        return True
-    unexplained = [c for c in table.columns if c.role is None and c.is_numeric and not _is_flag(c)]
-    if table.choices.records:
-        return bool(table.having("maternal_age")) and (
-            private or not unexplained or _ages_repeat(table)
-        )
-    return (
-        bool(table.having("maternal_age"))
-        and not unexplained
-        and (private or (bool(table.having("condition")) and _ages_repeat(table)))
-    )
-
-
-def _ages_repeat(table: Table) -> bool:
-    ages = table.best("maternal_age")[0].sample
-    return len(set(ages)) < len(ages) and not table.titles
-
-
-def _counts_something(column: Column, private: bool) -> bool:
-    if column.role is not None or not column.heading:
-        return column.role in MEASURE_NAMES
-    if any(squash(column.leaf) == squash(name) for name in MEASURE_NAMES):
-        return True
-    if not column.is_numeric or (private and _is_flag(column)):
-        return False
-    found = terms(column.heading)
-    if found.has(*MEASURE_TERMS) and not found.rest and not found.has("other", "ratio"):
-        return True
-    is_serial = private and len(set(column.sample)) == len(column.sample)
-    in_order = all(text.isdecimal() for text in column.sample) and [
-        int(t) for t in column.sample
-    ] == list(range(1, len(column.sample) + 1))
-    if found.has("count", "total") and not found.rest:
-        return not (in_order and len(column.sample) > 4) and not (
-            is_serial and squash(column.leaf) in ("nr", "number")
-        )
-    period, rest = split_off_period(column.leaf)
-    return bool(period and not terms(rest).rest) or read_age(column.leaf) is not None
-
-
-def _is_flag(column: Column) -> bool:
-    """A column such as `Down syndrome` that says yes or no."""
-    return read_condition(column.leaf) is not None and all(
-        says(text, "yes") or says(text, "no") or says(text, "unknown") for text in column.sample
-    )
+_ANSWERS = ("yes", "no", "unknown", "undecided")
+# Initials, a surname and a study number, which only a column of diagnoses may read as one.
+_LOOKALIKE = re.compile(r"(?i)\w\w|([dm]rs?\.? )?edwards|(ds|t\d\d\W)\W?\d{2,}")
+_TICKS = ("✓", "✔")
 
 
 @dataclass
 class Fields:
+    """`flags` say yes or no to a condition. `marks` stand in for a column of outcomes."""
+
     registry: Column | None
     year: Column | None
     age: Column | None
@@ -84,62 +33,28 @@ class Fields:
     dates: list[Column]
     diagnoses: list[Column]
     flags: list[Column]
+    marks: dict[Column, str]
+    years_above: bool = False
 
     @classmethod
     def of(cls, table: Table) -> Fields:
-        for column in table.having("outcome"):
-            unread = column.sample and not any(read_outcome(text) for text in column.sample)
-            if column.rank > 0 and unread and len(table.having("outcome")) > 1:
-                column.role = None
+        _correct_roles_by_content(table)
         spare = [column for column in table.columns if column.role is None]
-        fields = cls(
+        named = table.having("diagnosis", "condition")
+        outcome = _one(table, "outcome")
+        return cls(
             registry=_one(table, "registry"),
             year=_one(table, "year"),
             age=_one(table, "maternal_age"),
             mother_born=_one(table, "mother_birth_date"),
-            outcome=_one(table, "outcome"),
+            outcome=outcome,
             gestation=_one(table, "gestation_weeks"),
             identifier=next(iter(table.having("id")), None),
             dates=table.best("date"),
-            diagnoses=table.having("diagnosis", "condition")
-            or [c for c in spare if _holds_diagnoses(c)],
-            flags=[column for column in spare if _is_flag(column)],
+            diagnoses=[*named, *_further_diagnoses(spare, named)],
+            flags=[column for column in spare if flagged_condition(column)],
+            marks={} if outcome else _marks(table),
         )
-        # A column headed "code" may hold a country or a diagnosis.
-        code = fields.registry if fields.registry and fields.registry.rank > 2 else None
-        if code and (not code.sample or _holds_diagnoses(code, 0)):
-            fields.diagnoses, fields.registry = [*fields.diagnoses, code], None
-        fields._refuse_doubts(table, spare)
-        return fields
-
-    def _refuse_doubts(self, table: Table, spare: list[Column]) -> None:
-        """A column that we would pass over must not be the one that decides the counts."""
-        if self.age and self.age.rank > 2:
-            remedy = (
-                f"If so, add {table.option_for('maternal_age', self.age)}; if not, "
-                f"{table.option_for('ignore', self.age)}."
-            )
-            raise table.refuse("This may not be the mother's age at delivery.", remedy, self.age)
-        if self.age is None and table.having("father") and not self.mother_born:
-            father = table.having("father")[0]
-            remedy = (
-                "Add the mother's age, or read every age as unknown with "
-                f"{table.option_for('ignore', father)}."
-            )
-            raise table.refuse("The only ages here are the father's.", remedy, father)
-        if self.age is None and self.mother_born and not self.dates:
-            remedy = "Add the date of delivery, or name its column, as in --column date=C."
-            raise table.refuse(
-                "The mother's date of birth gives no age without a date.", remedy, self.mother_born
-            )
-        for column in spare if self.outcome is None else ():
-            outcomes = {read_outcome(text) for text in column.sample if len(text) > 1}
-            if outcomes & {"termination", "still"}:
-                remedy = (
-                    f"If so, add {table.option_for('outcome', column)}; if not, "
-                    f"{table.option_for('ignore', column)}."
-                )
-                raise table.refuse("This column may hold the outcome.", remedy, column)
 
     @property
     def read_as(self) -> dict[Column, str]:
@@ -151,13 +66,56 @@ class Fields:
             self.outcome,
             self.gestation,
         )
-        names = {column: str(column.role) for column in (*single, *self.dates) if column}
+        names = dict.fromkeys(self.marks, "outcome")
+        names |= {column: str(column.role) for column in (*single, *self.dates) if column}
         names |= dict.fromkeys([*self.diagnoses, *self.flags], "diagnosis")
         return names | ({self.identifier: "id, to find repeats"} if self.identifier else {})
 
 
+def is_yes(text: str) -> bool:
+    return text in _TICKS or says(text, "yes")
+
+
+def is_flag(column: Column) -> bool:
+    return all(
+        text in (*_TICKS, "-") or any(says(text, answer) for answer in _ANSWERS)
+        for text in column.sample
+    )
+
+
+def flagged_condition(column: Column) -> str | None:
+    """The condition of a column such as `Down syndrome` that says yes or no."""
+    return read_condition(column.leaf) if is_flag(column) else None
+
+
+def _correct_roles_by_content(table: Table) -> None:
+    outcomes = table.having("outcome")
+    for column in outcomes if len(outcomes) > 1 else ():
+        if column.rank > 0 and column.sample and not any(map(read_outcome, column.sample)):
+            column.role = None
+    # A column headed "code" may hold a country or a diagnosis.
+    codes = [column for column in table.having("registry") if column.rank > 2]
+    if any(holds_diagnoses(column, 0) for column in codes):
+        for column in codes:
+            if (
+                not column.sample
+                or holds_diagnoses(column, 0)
+                or not terms(column.leaf).has("place")
+            ):
+                column.role = "diagnosis"
+    for column in codes:
+        if not column.sample and column.role == "registry":
+            column.role = None
+    # A date of birth says more than a year of notification.
+    if any(column.sample and column.rank < 1 for column in table.having("date")):
+        for column in table.having("year"):
+            column.role = None if column.rank > 1 else column.role
+
+
 def _one(table: Table, role: str) -> Column | None:
     claims = table.best(role)
+    if role == "maternal_age":  # single years before their groups
+        claims = [c for c in claims if c.sample and all(map(str.isdecimal, c.sample))] or claims
     if len(claims) > 1 and any(column.sample != claims[0].sample for column in claims):
         options = listed((table.option_for(role, column) for column in claims), joiner="or")
         problem = f"{listed(quoted(column.name) for column in claims)} could each be the {role}."
@@ -165,12 +123,41 @@ def _one(table: Table, role: str) -> Column | None:
     return claims[0] if claims else None
 
 
-def _holds_diagnoses(column: Column, share: float = 0.3) -> bool:
-    if terms(column.heading).has("mother", "father", "part", "other", *CONDITIONS):
+def _further_diagnoses(spare: list[Column], named: list[Column]) -> list[Column]:
+    if any(column.chosen for column in named):
+        return []
+    return [
+        column
+        for column in spare
+        if holds_diagnoses(column, 0 if terms(column.heading).has("diagnosis") else 0.3)
+        and (not named or terms(column.heading).has("diagnosis"))
+    ]
+
+
+def holds_diagnoses(column: Column, share: float) -> bool:
+    found = terms(column.heading)
+    if found.has("mother", "father", "part", "other", "doubt", *CONDITIONS):
         return False
+    may_be_digits = found.has("diagnosis") or "code" in words(column.heading)
     coded = sum(
-        (has_code(text) and not text.isdecimal())
-        or (len(text) > 2 and not text.isdecimal() and read_condition(text) is not None)
+        (has_code(text) or (read_condition(text) is not None and not _LOOKALIKE.fullmatch(text)))
+        and (not text.isdecimal() or (may_be_digits and text.startswith("758")))
         for text in column.sample
     )
     return coded > share * len(column.sample)
+
+
+def _marks(table: Table) -> dict[Column, str]:
+    """Columns such as `TOP` that say yes or no, and a date that only one outcome has."""
+    marks = {}
+    for column in table.columns:
+        found = terms(column.leaf)
+        named = [outcome for outcome in OUTCOME_WORDS if found.has(outcome)]
+        if len(named) != 1 or not column.sample:
+            continue
+        if column.role == "date":
+            if not found.has("births") and "dob" not in words(column.leaf):
+                marks[column] = named[0]
+        elif column.role is None and is_flag(column) and not found.rest:
+            marks[column] = named[0]
+    return marks

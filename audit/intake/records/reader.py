@@ -9,11 +9,15 @@ import polars as pl
 
 from audit.errors import Fault
 from audit.intake.cells.dates import ORDERS, read_date
+from audit.intake.cells.diagnoses import EUROCAT_OUTCOMES
 from audit.intake.layout.table import Table
 from audit.intake.layout.titles import check_age_definition, stated_period
 from audit.intake.log import NoTable
+from audit.intake.records.coding import FIELDS, NONE, OUTCOMES, TIMINGS
+from audit.intake.records.doubts import refuse_doubts
 from audit.intake.records.fields import Fields
-from audit.intake.records.tally import FIELDS, NONE, OUTCOMES, TIMINGS, Tally
+from audit.intake.records.tally import Tally
+from audit.intake.records.years_above import find_years_above
 from audit.text import listed
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -27,6 +31,7 @@ class Records:
     fields: Fields
     counts: pl.DataFrame
     identifiers: pl.DataFrame | None
+    notes: list[str]
 
     @property
     def file(self) -> str:
@@ -37,34 +42,39 @@ class Records:
         return bool(self.fields.diagnoses or self.fields.flags)
 
 
-def read_records(table: Table) -> Records:
+def read_records(table: Table, *, among_sheets: bool) -> Records:
     fields = Fields.of(table)
+    keys = (fields.age, fields.mother_born, fields.year, fields.identifier, *fields.dates)
+    if among_sheets and not any(keys):
+        problem = "With no age, year or identifier, this is a list of codes and not of records."
+        raise NoTable(Fault(table.at(table.header.last_row), problem, "Add them, if it is not."))
+    find_years_above(table, fields)
+    refuse_doubts(table, fields)
     check_age_definition(table, [fields.age.heading] if fields.age else [])
     tally = _tally(table, fields)
     table.log.faults += tally.log.faults
     table.log.unlisted_faults += tally.log.unlisted_faults
-    table.log.skipped += [(table.at(row), "not a record") for row in tally.other_rows]
+    other_rows = [line.row for line in tally.notes]
+    table.log.skipped += [(table.at(row), "not a record") for row in other_rows]
     table.report(fields.read_as)
     if tally.counts.is_empty() and not table.choices.filters:
         problem = "There are no records under the headings."
         raise NoTable(Fault(table.at(table.header.last_row), problem, "Fill the table in."))
-    if tally.other_rows:
-        table.remark(f"Passed over as notes or totals: row {listed(tally.other_rows)}.")
+    if other_rows:
+        table.remark(f"Passed over as notes or totals: row {listed(other_rows)}.")
     if not fields.age and not fields.mother_born:
         table.remark(
             "No column gives the mother's age. If one does, add --column maternal_age=HEADING."
         )
     if (
         fields.outcome
-        and fields.outcome.rank == 0
+        and fields.outcome.leaf.lower() != "type"
         and any(map(str.isdecimal, fields.outcome.sample))
     ):
-        table.remark(
-            "Outcome codes are read as EUROCAT's: 1 live birth, 2 stillbirth, 3 miscarriage, 4 "
-            "termination. --outcome sets others."
-        )
+        table.remark(EUROCAT_OUTCOMES)
     identifiers = pl.concat(tally.identifiers) if tally.identifiers else None
-    return Records(table, fields, _decoded(table, tally), identifiers)
+    notes = [" = ".join(line.cells.values()) for line in tally.notes]
+    return Records(table, fields, _decoded(table, tally), identifiers, notes)
 
 
 def _tally(table: Table, fields: Fields) -> Tally:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from pathlib import PurePath
+
 import polars as pl
 
 from audit.dataset import CONDITIONS
 from audit.intake.cells.diagnoses import ANY_CONDITION, BITS, UNSURE
+from audit.intake.choices import OUTCOME_NAMES
+from audit.intake.layout.titles import title_terms
 from audit.intake.log import Log, refusal
 from audit.intake.records.reader import Records
+from audit.intake.vocabulary import Terms, terms
 from audit.result import Note
 from audit.text import amount, counted, listed
 
@@ -41,20 +46,73 @@ def birth_files(files: list[Records], told: str | None, log: Log) -> list[Record
     return births
 
 
-def kept_records(records: Records, are_births: bool, condition: str, log: Log) -> pl.DataFrame:
-    """The records that count, with `findings` set for those that are cases without a code."""
-    counts, place = records.counts, records.table.grid.place
-    if not records.has_diagnoses and not are_births:
-        if records.fields.outcome is None and records.table.choices.records is None:
+def _names_and_titles(records: Records) -> list[Terms]:
+    table, file = records.table, PurePath(records.file).name.split(".")[0]
+    return [terms(table.grid.place.sheet or ""), title_terms(table), terms(file)]
+
+
+def _titled_condition(records: Records) -> str | None:
+    for found in _names_and_titles(records):
+        if named := [name for name in CONDITIONS if found.has(name)]:
+            if len(named) > 1 and records.table.choices.records is None:
+                problem = (
+                    "The name or title gives several conditions, and no column tells them apart."
+                )
+                remedy = (
+                    "Name that column, as in --column diagnosis=HEADING. If all are cases of the "
+                    "one --condition, add --records cases."
+                )
+                raise refusal(records.table.grid.place, problem, remedy)
+            return named[0] if len(named) == 1 else None
+    return None
+
+
+def _titled_outcome(records: Records) -> str | None:
+    """From `Terminations 2020`, but not from `Cases, excluding terminations`."""
+    for found in _names_and_titles(records):
+        if named := [name for name in ("live", "still", "termination") if found.has(name)]:
+            more = any(map(str.isalpha, found.rest)) or (found.has("births") and named != ["live"])
+            return named[0] if len(named) == 1 and not more else None
+    return None
+
+
+def _with_what_titles_say(records: Records, condition: str, log: Log) -> pl.DataFrame:
+    """Case records may have no column for a diagnosis or an outcome that they all share."""
+    counts, place, fields = records.counts, records.table.grid.place, records.fields
+    has_outcomes = bool(fields.outcome or fields.marks)
+    if not records.has_diagnoses:
+        if not has_outcomes and records.table.choices.records is None:
             problem = "Each row seems to be one pregnancy, but nothing says whether it is a case."
             raise refusal(place, problem, "Add --records cases or --records births.")
+        condition = _titled_condition(records) or condition
         counts = counts.with_columns(findings=pl.lit(BITS[condition], pl.Int32))
         log.remark(
             place,
             f"There is no diagnosis column, so every record is a case of {CONDITIONS[condition]}.",
         )
-    if records.fields.outcome is None and not are_births:
-        log.caveat(records.file, NO_OUTCOMES)
+    if has_outcomes:
+        return counts
+    outcome = _titled_outcome(records)
+    if outcome in (None, "live"):
+        if outcome is None:
+            log.caveat(records.file, NO_OUTCOMES)
+        return counts
+    name = next(name for name, ours in OUTCOME_NAMES.items() if ours == outcome)
+    log.remark(place, f"There is no outcome column. By its name or title, each record is a {name}.")
+    return counts.with_columns(outcome=pl.lit(outcome))
+
+
+def kept_records(records: Records, are_births: bool, condition: str, log: Log) -> pl.DataFrame:
+    """The records that count, with `findings` set for those that are cases without a code."""
+    counts, place = records.counts, records.table.grid.place
+    if not are_births:
+        counts = _with_what_titles_say(records, condition, log)
+    if not records.fields.gestation and (counts["outcome"] == "termination").any():
+        log.remark(
+            place,
+            "No column gives the length of pregnancy, so terminations are of unknown timing. If "
+            "one does, add --column gestation_weeks=HEADING.",
+        )
     undated = pl.col("year_from").is_null() & pl.col("year_from").is_not_null().any()
     if _share(records, undated) > _MOST_UNDATED and counts.filter(undated)["records"].sum() > 2:
         at = records.table.at(

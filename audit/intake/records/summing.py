@@ -126,6 +126,9 @@ def _cases(counts: pl.DataFrame, files: list[Records], log: Log) -> pl.DataFrame
     if cases.is_empty() and not counts["is_birth"].any():
         problem = "No record is a live birth, stillbirth or termination with trisomy 21, 18 or 13."
         remedy = "Check the codes, or name their column, as in --column diagnosis=HEADING."
+        if columns := files[0].fields.diagnoses:
+            told = " ".join(files[0].table.option_for("ignore", column) for column in columns)
+            remedy += f" If every record is a case, add {told}."
         raise refusal(files[0].table.grid.place, problem, remedy)
     keys = [*PERIOD, "condition"]
     rows = cases.group_by(*keys, *AGE).agg(

@@ -9,6 +9,7 @@ import polars as pl
 from audit.ages import OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST, age_text
 from audit.errors import Fault
 from audit.intake.cells.ages import ALL
+from audit.intake.choices import option
 from audit.intake.entries import PERIOD, Entries
 from audit.intake.log import Log
 from audit.intake.tidy.cells import TOLERANCE, Cell, choose_one, describe, differs, summed
@@ -102,7 +103,8 @@ class _Nesting:
         )
         ages = [age_text(cell["age_from"], cell["age_to"]) for cell in (band, other)]
         where = there if across_tables or band["row"] == other["row"] else f"row {other['row']}"
-        remedy = "Give each age once, or leave one out, as in --where 'COLUMN!=VALUE'."
+        leave_out = option("--where", f"maternal_age!={ages[1]}")
+        remedy = f"Give each age once, or leave one out, as in {leave_out}."
         if across_tables:
             remedy = choose_one(self.entries, other["origin"], band["origin"])
         # One fault for the row, not one for each of its measures.

@@ -78,7 +78,7 @@ def choose_one(entries: Entries, one: int, other: int) -> str:
     if first.file == second.file and first.sheet != second.sheet:
         return (
             f"Choose one sheet, as in {option('--sheet', str(first.sheet))}. If each sheet is a "
-            "registry, add --column registry=sheet."
+            "registry, add --column registry=sheet; to add them up, --column part=sheet."
         )
     return "Keep one of the two, or give each its own year or registry."
 

@@ -9,6 +9,8 @@ from audit.intake.entries import PERIOD, TOTAL, Entries, Part
 from audit.intake.log import Log, quoted
 from audit.intake.tidy.cells import CELL_COLUMNS, CELL_KEYS, differs, summed, without_repeats
 from audit.intake.tidy.mismatches import note_mismatches
+from audit.intake.tidy.surplus import surplus_labels
+from audit.intake.vocabulary import terms
 from audit.text import listed
 
 _MOST_LABELS_COMPARED = 40
@@ -47,6 +49,7 @@ def _add_up(
     if several.height:
         untotalled = pieces.join(several, on=keys, how="semi", nulls_equal=True)
         _check_sum_is_safe(untotalled, part, keys, entries, log)
+    _remark_on_a_lone_piece(cells, part, entries, log)
     added = sums.select(*keys, "pieces", added="known", added_hidden="hidden")
     totals = totals.join(added, on=keys, how="left", nulls_equal=True, maintain_order="left")
     whole = (pl.col("hidden") == 0) & (pl.col("added_hidden") == 0)
@@ -82,6 +85,16 @@ def _add_up(
     return pl.concat([alone.select(columns), totals.select(columns)])
 
 
+def _remark_on_a_lone_piece(cells: pl.DataFrame, part: Part, entries: Entries, log: Log) -> None:
+    labels = cells[part.key].unique()
+    if len(labels) == 1 and labels[0] and terms(labels[0]).has("piece"):
+        log.remark(
+            entries.origins[cells["origin"][0]].place,
+            f"These counts are for {quoted(labels[0])} alone. Check that they are all the births "
+            "or cases.",
+        )
+
+
 def _check_sum_is_safe(
     pieces: pl.DataFrame, part: Part, keys: list[str], entries: Entries, log: Log
 ) -> None:
@@ -91,13 +104,14 @@ def _check_sum_is_safe(
     place = entries.origins[first["origin"]].place
     at = place._replace(row=first["row"], column=part.name)
     # Labels that hardly repeat may be identifiers.
-    shown = labels if len(labels) <= 3 or 2 * len(labels) <= pieces.height else []
+    public = part.handle == "heading" or len(labels) <= 3 or 2 * len(labels) <= pieces.height
+    shown = labels if public else []
     if not part.sure:
         example = next(filter(None, shown), "VALUE")
         ages = (
             " If they are the mother's ages, add "
             f"{option('--column', f'maternal_age={part.handle}')}."
-            * (not entries.origins[first["origin"]].has_ages)
+            * (not entries.origins[first["origin"]].has_ages and part.handle != "heading")
         )
         log.fault(
             at,
@@ -107,6 +121,10 @@ def _check_sum_is_safe(
             f"{option('--column', f'part={part.handle}')}; or keep them apart with "
             f"{option('--column', f'registry={part.handle}')}.{ages}",
         )
+    elif surplus := _counted_twice(pieces, part, keys):
+        left_out = " ".join(option("--where", f"{part.handle}!={label}") for label in surplus)
+        problem = "Some of these labels overlap the others, so their sum would count twice."
+        log.fault(at, problem, f"Leave them out with {left_out}.")
     elif subtotal := _subtotal_among(pieces, part, labels, keys):
         problem = (
             f"{quoted(subtotal)} looks like a total of other labels here, so adding them all "
@@ -119,6 +137,12 @@ def _check_sum_is_safe(
         log.remark(
             place, f"The parts by {quoted(part.name)} are added up: {listed(shown) or 'all'}."
         )
+
+
+def _counted_twice(pieces: pl.DataFrame, part: Part, keys: list[str]) -> list[str]:
+    together = pieces.group_by(keys, maintain_order=True).agg(part.key)[part.key]
+    found = (surplus_labels(labels) for labels in together.unique(maintain_order=True).to_list())
+    return next(filter(None, found), [])
 
 
 def _subtotal_among(
