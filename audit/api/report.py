@@ -23,6 +23,7 @@ from audit.ascertainment.worksheet import build_worksheet
 from audit.completion.study import Study
 from audit.errors import OptionError, OutputError
 from audit.files import PathLike
+from audit.reference.catalogue import catalogue
 from audit.reference.rates import POOLED
 from audit.report.appearance import choose_appearance, names_a_file
 from audit.report.compose import SMALL_COUNT, Plan
@@ -36,7 +37,17 @@ from audit.store.connection import database_path
 _APPEARANCE = ("title", "organisation", "logo", "foreword", "templates", "paper")
 _MAY_NAME_FILES = ("logo", "config", "rates", "losses")
 # With --anonymise, these could give a name away.
-_MAY_NAME_REGISTRIES = ("registry", "db", "rename", "where", "sheet")
+_MAY_NAME_REGISTRIES = (
+    "registry",
+    "db",
+    "rename",
+    "where",
+    "sheet",
+    "column",
+    "templates",
+    "foreword",
+    *_MAY_NAME_FILES,
+)
 
 
 class ReportOptions(AuditOptions, total=False):
@@ -157,7 +168,7 @@ def _command(
         elif name in ("years", "ages") and isinstance(value, tuple):
             value = "-".join(map(str, value))
         values = value if isinstance(value, list | tuple) else [value]
-        if anonymise and name in _MAY_NAME_REGISTRIES:
+        if anonymise and name in _MAY_NAME_REGISTRIES and values[0] not in catalogue():
             values = [name.upper()]
         words += [word for item in values for word in (flag, str(item))]
     return " ".join(["registry-audit report", *map(shlex.quote, words), ending])

@@ -35,7 +35,10 @@ def load(*files: Inputs, replace: bool = False, **options: Unpack[LoadOptions]) 
         number, notes = change(path, lambda db: add_load(db, data, replace=replace), create=True)
     except NothingNew as repeat:
         number = None
-        notes = [f"Already loaded (load {listed(repeat.loads)}), so nothing changed."]
+        notes = [
+            f"Already loaded (load {listed(repeat.loads)}), so nothing changed.",
+            *repeat.notes,
+        ]
     rows = pl.DataFrame(
         [(number, s.file, s.sha256, s.rows, len(s.registries)) for s in data.sources],
         {"load": pl.Int32, "file": str, "sha256": str, "rows": int, "registries": int},

@@ -14,7 +14,8 @@ _OLDER_MOTHERS_FROM = 35
 def year_and_before(sheet: Worksheet, year: int) -> pl.DataFrame:
     """Two rows, `earlier` and `this`: yearly means, shares and the ratio. Null where unknown.
 
-    `differs` says whether the two ratios are further apart than chance explains.
+    `differs` says whether the two ratios are further apart than chance explains; `reporting` is
+    the share of periods that report terminations.
     """
     periods = sheet.periods.select("unit", "terminations_reported")
     cells = sheet.named_cells().join(periods, on="unit", maintain_order="left")
@@ -27,6 +28,8 @@ def year_and_before(sheet: Worksheet, year: int) -> pl.DataFrame:
 
     sums = rows.group_by(this=pl.col("year_from") == year).agg(
         *whole_sums("births", "observed", "expected", "variance"),
+        reporting=pl.col("terminations_reported").mean(),
+        first=pl.min("year_from"),
         years=span.filter(pl.col("year_from").is_first_distinct()).sum(),
         older_percent=pl.when(by_age).then(100 * older / pl.col("births").sum()),
         terminated_percent=pl.when(has_cases).then(100 * terminations / pl.col("cases").sum()),

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from audit.ages import ALL_AGES
 from audit.ascertainment.worksheet import COMPLETE_OUTCOMES, Worksheet
 from audit.dataset import TIMED_TERMINATIONS
 
@@ -17,6 +18,8 @@ def appendix(sheet: Worksheet) -> pl.DataFrame:
         .join(sheet.method.losses.at_every_age(), on="age")
         .sort("age")
     )
+    if sheet.ages == ALL_AGES:
+        by_age = by_age.remove(births=0, cases=0)
     natural = pl.col("births") * pl.col("rate")
     by_age = by_age.with_columns(
         pl.col("age").cast(pl.String),
@@ -32,7 +35,8 @@ def appendix(sheet: Worksheet) -> pl.DataFrame:
 def outcome_totals(sheet: Worksheet) -> pl.DataFrame:
     """Cases by `outcome` at the audited ages, with their `share`; null where not reported."""
     stillbirths, terminations = sheet.periods.select(
-        pl.col("stillbirths_reported", "terminations_reported").any()
+        pl.any("stillbirths_reported"),
+        (pl.col("terminations_reported") | (pl.col("all_terminations") > 0)).any(),
     ).row(0)
     counts = sheet.cells.select(
         live=pl.col("live_cases").sum(),

@@ -100,6 +100,8 @@ def _pair(rows: pl.DataFrame, order: Sequence[str], confidence: float) -> dict[s
     asked = [name for name in order if name in rows["registry"]]
     if asked and asked[0] != rows["registry"][0]:
         rows = rows.reverse()
+    if rows["observed"][1] == 0:  # nothing can be set over a ratio of 0
+        rows = rows.reverse()
     names, observed, expected = zip(*rows["registry", "observed", "expected"].rows(), strict=True)
     values = ratio_of_ratios(observed, expected, confidence)
     finite = (value if math.isfinite(value) else None for value in values)
@@ -122,7 +124,12 @@ def _spread_notes(spread: Overdispersion | None) -> list[Note]:
         return []
     figures = f"overdispersion phi {rounded(spread.phi, '.2f')}, tau² {spread.tau2:.3g}"
     if not spread.tau2:
-        return [Note(f"The ratios lie no further from 1 than chance explains ({figures}).")]
+        return [
+            Note(
+                "The most extreme aside, the ratios lie no further from 1 than chance explains "
+                f"({figures})."
+            )
+        ]
     return [
         Note(
             f"The ratios lie further from 1 than chance alone would put them ({figures}). The "

@@ -47,7 +47,9 @@ class Disclosure:
         return pl.any_horizontal(between).fill_null(False)
 
     def is_hidden(self) -> pl.Expr:
-        return self.small("observed", "births")
+        # With a threshold of 2, "hidden" would mean 1 unless none were hidden too.
+        none = (pl.col("observed") == 0) & (self.threshold == 2)
+        return self.small("observed", "births") | none
 
     def pooled(self, sums: pl.DataFrame, first: str, last: str) -> pl.DataFrame:
         """Neighbouring rows added up until none is small."""

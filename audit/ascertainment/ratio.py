@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from audit.ages import BAND_WIDTH, with_age_text
+from audit.ages import ALL_AGES, BAND_WIDTH, with_age_text
 from audit.ascertainment.method import Method
 from audit.ascertainment.worksheet import Worksheet, band_start
 from audit.dataset import whole_sums
@@ -31,6 +31,9 @@ def ratios(sheet: Worksheet, by: str | None = None) -> Result:
     parts = [_from_counts(sheet, by), _from_summaries(sheet, by), sheet.unassessable]
     rows = with_ratio(pl.concat(parts, how="diagonal_relaxed").sort(keys), sheet.method)
 
+    if by in ("age", "band") and sheet.ages == ALL_AGES:  # most possible ages have no mothers
+        rows = rows.remove(births=0, cases=0)
+
     nothing_expected = pl.when(pl.col("expected") == 0).then(pl.lit("No cases are expected."))
     rows = rows.with_columns(reason=pl.coalesce("reason", nothing_expected))
     if by is None:
@@ -56,6 +59,8 @@ def ratios(sheet: Worksheet, by: str | None = None) -> Result:
         *RATIO_FIELDS,
         *last,
         "terminations_reported",
+        "any_terminations",
+        "reduction_applied",
         "basis",
         "reason",
     ]
@@ -91,7 +96,7 @@ def with_ratio(sums: pl.DataFrame, method: Method) -> pl.DataFrame:
 
 
 def _from_counts(sheet: Worksheet, by: str | None) -> pl.DataFrame:
-    cells, age = sheet.cells, pl.col("age")
+    cells, age, reported = sheet.cells, pl.col("age"), pl.col("terminations_reported")
     if by == "age":
         cells = cells.with_columns(age_from=age, age_to=age)
     elif by == "band":
@@ -104,7 +109,13 @@ def _from_counts(sheet: Worksheet, by: str | None) -> pl.DataFrame:
     return (
         by_period.join(sheet.periods, on="unit", maintain_order="left")
         .group_by("registry", *_KEYS[by])
-        .agg(pl.col(SUMS).sum(), pl.col("terminations_reported").all(), basis=pl.lit("counts"))
+        .agg(
+            pl.col(SUMS).sum(),
+            reported.all(),
+            any_terminations=(reported | (pl.col("all_terminations") > 0)).any(),
+            reduction_applied=pl.col("reduced").any() & (reported | pl.col("reduced")).all(),
+            basis=pl.lit("counts"),
+        )
     )
 
 
@@ -114,7 +125,9 @@ def _from_summaries(sheet: Worksheet, by: str | None) -> pl.DataFrame:
         reason = pl.lit("A summary has no counts by maternal age.")
         return summaries.select("registry").unique().with_columns(reason=reason)
     return summaries.group_by("registry", *_KEYS[by]).agg(
-        *whole_sums(*SUMS[:4]), basis=pl.lit("summaries")
+        *whole_sums(*SUMS[:4]),
+        reduction_applied=pl.lit(sheet.method.assume_reduction is not None),
+        basis=pl.lit("summaries"),
     )
 
 

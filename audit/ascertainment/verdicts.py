@@ -47,15 +47,19 @@ def finding(row: Row, settings: Row) -> tuple[str, str]:
         f"{'was' if expected == '1' else 'were'} expected: a ratio of "
         f"{ratio_text(row, settings['confidence'])}."
     )
-    return found, meaning(row, settings)
+    return found, _meaning(row)
 
 
-def mixes_prevented_births(row: Row, settings: Row) -> bool:
+def unreported_text(row: Row) -> str:
+    return "Terminations are not reported" + " for every year" * bool(row["any_terminations"])
+
+
+def mixes_prevented_births(row: Row) -> bool:
     """True where a low ratio cannot be read as missed cases alone."""
-    return row["terminations_reported"] is False and settings["assume_reduction"] is None
+    return row["terminations_reported"] is False and not row["reduction_applied"]
 
 
-def meaning(row: Row, settings: Row) -> str:
+def _meaning(row: Row) -> str:
     least, most = percent(1 - row["upper"]), percent(1 - row["lower"])
     if row["verdict"] == "over":
         return (
@@ -75,9 +79,9 @@ def meaning(row: Row, settings: Row) -> str:
     shortfall = f"That is a shortfall of {percent(1 - row['aoe'])}"
     if least != most:
         shortfall += f" ({least} to {most})"
-    if mixes_prevented_births(row, settings):
+    if mixes_prevented_births(row):
         return (
-            f"{shortfall}. Terminations are not reported, so it may be births that were missed, "
+            f"{shortfall}. {unreported_text(row)}, so it may be births that were missed, "
             "births that terminations prevented, or both."
         )
     return f"{shortfall}, more than chance explains, so cases are probably being missed."

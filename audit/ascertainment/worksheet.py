@@ -10,6 +10,7 @@ import polars as pl
 from audit.ages import AUDIT_AGES, BAND_WIDTH, AgeRange
 from audit.ascertainment.method import Method
 from audit.completion.counts import Counts, complete_counts
+from audit.completion.periods import undated_beside_dated
 from audit.completion.study import PERIOD, Study
 from audit.dataset import TIMED_TERMINATIONS
 from audit.reference.rates import POOLED
@@ -23,7 +24,8 @@ COMPLETE_OUTCOMES = ("live_cases", "stillborn_cases", *TIMED_TERMINATIONS)
 @dataclass(frozen=True)
 class Worksheet:
     """`cells` and `periods` are those of `Counts`; `cells` gains `cases`, `expected`, `observed`
-    and `variance`. `summaries` holds the rows of registries that have nothing finer.
+    and `variance`. `periods` gains `reduced`, where an assumed reduction applies. `summaries`
+    holds the rows of registries that have nothing finer.
 
     Each registry of the study is in exactly one of `periods`, `summaries` and `unassessable`.
     """
@@ -65,16 +67,20 @@ def build_worksheet(study: Study, method: Method, counts: Counts | None = None) 
     cells = _weighed(cells, method)
 
     summaries, unassessable, summary_notes = _summaries(study, method, counts)
-    notes = [*study.notes, *counts.notes, *_method_notes(study, method, counts), *summary_notes]
+    lacks_any = ~pl.col("terminations_reported") & (pl.col("all_terminations") == 0)
+    periods = counts.periods.with_columns(reduced=lacks_any & (method.assume_reduction is not None))
+    notes = [
+        *study.notes,
+        *counts.notes,
+        *_method_notes(study, method, cells, periods),
+        *summary_notes,
+    ]
     if method.assume_reduction is not None:
         kept = 1 - method.assume_reduction
-        reduced = pl.col("unit").is_in(counts.periods.filter(_UNREPORTED)["unit"].implode())
+        reduced = pl.col("unit").is_in(periods.filter("reduced")["unit"].implode())
         cells = cells.with_columns(pl.col("expected") * pl.when(reduced).then(kept).otherwise(1))
         summaries = summaries.with_columns(pl.col("expected") * kept)
-    return Worksheet(study, method, ages, cells, counts.periods, summaries, unassessable, notes)
-
-
-_UNREPORTED = ~pl.col("terminations_reported") & (pl.col("all_terminations") == 0)
+    return Worksheet(study, method, ages, cells, periods, summaries, unassessable, notes)
 
 
 def _weighed(cells: pl.DataFrame, method: Method) -> pl.DataFrame:
@@ -103,7 +109,8 @@ def _summaries(
         return stored, counts.unassessable, []
     has_counts = pl.col("registry").is_in(counts.periods["registry"].implode())
     selected = stored.filter(study.in_years())
-    used = selected.remove(has_counts)
+    repeats = undated_beside_dated(~has_counts)
+    used = selected.remove(has_counts | repeats)
     outside = (
         stored.filter(~pl.col("registry").is_in(selected["registry"].implode()))
         .group_by("registry")
@@ -127,6 +134,9 @@ def _summaries(
             selected.filter(has_counts), "Summaries were left out, since there are counts by age."
         ),
     ]
+    notes += study.note(
+        selected.filter(repeats), "Left out a summary with no year: it may repeat the dated ones."
+    )
     if study.years is not None:
         cut = (pl.col("year_from") <= study.years.last) & (pl.col("year_to") >= study.years.first)
         notes += study.note(
@@ -146,31 +156,34 @@ def _summaries(
     return used, unassessable, notes
 
 
-def _method_notes(study: Study, method: Method, counts: Counts) -> list[str]:
-    periods = counts.periods
+def _method_notes(
+    study: Study, method: Method, cells: pl.DataFrame, periods: pl.DataFrame
+) -> list[str]:
     unreported = periods.filter(~pl.col("terminations_reported"))
-    years = "" if len(unreported) == len(periods) else " for {years}"
-    if method.assume_reduction is None:
-        notes = study.note(
-            unreported,
-            f"Terminations are not reported{years}, so the ratio mixes births that the registry "
-            "missed with births that terminations prevented. If the share prevented is known, "
-            "give it with --assume-reduction.",
-        )
-    else:
-        notes = study.note(
-            periods.filter(_UNREPORTED),
-            f"Terminations are not reported{years}. Expected cases were lowered by the "
-            f"{method.assume_reduction:.1%} of births assumed to be prevented; the ratio is only "
-            "as good as that figure.",
+    lacking = "Terminations are not reported"
+    if unreported["all_terminations"].sum() > 0:
+        lacking += " for every year of {years}"
+    elif len(unreported) < len(periods):
+        lacking += " for {years}"
+    advice = " If the share prevented is known, give it with --assume-reduction."
+    notes = study.note(
+        unreported.remove("reduced"),
+        f"{lacking}, so the ratio mixes births that the registry missed with births that "
+        "terminations prevented." + advice * (method.assume_reduction is None),
+    )
+    if method.assume_reduction is not None:
+        notes += study.note(
+            periods.filter("reduced"),
+            f"{lacking}. Expected cases were lowered by the {method.assume_reduction:.1%} of "
+            "births assumed to be prevented; the ratio is only as good as that figure.",
         ) + study.note(
-            periods.remove(_UNREPORTED),
+            periods.remove("reduced"),
             "The assumed reduction was not applied to years that report terminations, since those "
             "are already counted.",
         )
 
     covered = method.losses.table["age"].to_list()
-    beyond = counts.cells.filter(
+    beyond = cells.filter(
         ~pl.col("age").is_in(covered), pl.any_horizontal(pl.col(TIMED_TERMINATIONS) > 0)
     )
     notes += study.note(

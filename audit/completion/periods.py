@@ -30,6 +30,12 @@ class Periods:
     notes: list[str]
 
 
+def undated_beside_dated(usable: pl.Expr) -> pl.Expr:
+    """True for a period with no year, in a registry that has a usable one with a year."""
+    dated = pl.col("year_from").is_not_null()
+    return ~dated & (dated & usable).any().over("registry")
+
+
 def match_periods(study: Study) -> Periods:
     stored = _stored_periods(study)
     # Overlapping periods form one block. Year 0 stands for "no year", which matches only itself.
@@ -52,7 +58,8 @@ def match_periods(study: Study) -> Periods:
     if study.years is not None:
         touches = (first <= study.years.last) & (last >= study.years.first)
     candidates = blocks.filter(touches)
-    usable = study.in_years() & (pl.col("births") == 1) & (pl.col("live") == 1)
+    whole = study.in_years() & (pl.col("births") == 1) & (pl.col("live") == 1)
+    usable = whole & ~undated_beside_dated(whole)
 
     units = (
         candidates.filter(usable)
@@ -99,6 +106,7 @@ def _left_out_notes(study: Study, blocks: pl.DataFrame) -> list[str]:
         (births == 0, "there are cases but no births"),
         ((live == 0) & ~others, "there are births but no case data, which is not zero cases"),
         (live == 0, "live cases are not reported"),
+        (pl.col("year_from").is_null(), "they may be the dated counts over again"),
         (pl.lit(True), "pooled counts need births and cases for exactly the same years"),
     ]
     notes = []

@@ -96,6 +96,9 @@ class Study:
         who = f"{listed(names)}: " if len(self.registries) > 1 else ""
         years = ""
         if "{years}" in text:
-            years = periods_text(affected.select("year_from", "year_to").unique().iter_rows())
+            periods = affected.select("year_from", "year_to").unique()
+            years = periods_text(periods.iter_rows()).replace("no year", "counts with no year")
+            if affected.select(PERIOD).n_unique() < len(names) * len(periods):
+                years = f"years within {years}"  # they differ by registry
         wordings = (text, without_counts or text)
         return [Note(*(who + wording.replace("{years}", years) for wording in wordings))]

@@ -115,6 +115,10 @@ def _notes(
         lacking = sums.filter(pl.col(count).is_null())
         years = "" if len(lacking) == len(sums) else " for {years}"
         notes += study.note(lacking, f"{name} are not reported{years}, so the total lacks them.")
+        notes += study.note(
+            lacking.join(sums.drop_nulls(count), on="registry", how="semi"),
+            "The yearly change uses only the years that report the same outcomes as the last.",
+        )
     return [
         *notes,
         *study.note(

@@ -69,7 +69,5 @@ def for_each_registry(
         rows = pl.DataFrame(affected, {"registry": pl.String, "year_from": pl.Int16}, orient="row")
         if rows["year_from"].is_null().all():
             text = without_years(text)
-        elif len(rows.unique()) < rows["registry"].n_unique() * rows["year_from"].n_unique():
-            text = text.replace("{years}", "years within {years}")  # they differ by registry
         notes += study.note(rows.with_columns(year_to="year_from"), text, general)
     return outcomes, notes

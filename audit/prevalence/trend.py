@@ -51,11 +51,15 @@ def standardised_years(
 
 
 def trends(counts: Counts | None, rates: Rates, confidence: float) -> pl.DataFrame:
-    """The yearly change in total prevalence, as a share: `crude_` and `adjusted_` for age."""
+    """The yearly change in total prevalence, as a share: `crude_` and `adjusted_` for age.
+
+    It leaves out years that report other outcomes than the last, which would pass for a change.
+    """
     rows = []
     if counts is not None:
         sums = (
             _cells(counts)
+            .join(_reported_alike(counts), on="unit", how="semi")
             .join(rates.table, on="age")
             .group_by("registry", middle=(pl.col("year_from") + pl.col("year_to")) / 2)
             .agg(pl.sum("births", "cases"), expected=(pl.col("births") * pl.col("rate")).sum())
@@ -68,6 +72,12 @@ def trends(counts: Counts | None, rates: Rates, confidence: float) -> pl.DataFra
             rows.append((registry, *(v for fit in fits for v in _change(fit, confidence))))
     schema = {"registry": pl.String, **dict.fromkeys(_CHANGES, pl.Float64)}
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def _reported_alike(counts: Counts) -> pl.DataFrame:
+    """The periods that report the same outcomes as their registry's last."""
+    flags = pl.col("stillbirths_reported", "terminations_reported")
+    return counts.periods.filter(pl.all_horizontal(flags == flags.last().over("registry")))
 
 
 def _change(strata: Strata, confidence: float) -> list[float]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import polars as pl
@@ -15,7 +15,8 @@ from audit.errors import OptionError
 from audit.names import choose_registries, is_simulated
 from audit.reference.catalogue import catalogue
 from audit.reference.rates import POOLED
-from audit.report.comparison_results import anonymised, comparison_results
+from audit.report.anonymity import anonymised, without_file_names
+from audit.report.comparison_results import comparison_results
 from audit.report.document import Document, LeftOut, Section, Table
 from audit.report.model_results import model_results
 from audit.report.results import audit_results
@@ -68,12 +69,19 @@ def compose(study: Study, plan: Plan) -> Document:
     highlight = choose_registries(plan.highlight, study.registries)
     if plan.anonymise:
         study = anonymised(study, keep=highlight)
+        plan = replace(plan, method=without_file_names(plan.method))
     return (
         _audit(study, plan) if len(study.registries) == 1 else _comparison(study, plan, highlight)
     )
 
 
 def _audit(study: Study, plan: Plan) -> Document:
+    if plan.method.rates.table.is_empty():
+        raise OptionError(
+            "--rates pooled needs several registries: one alone always has a ratio of 1. Add "
+            "--each "
+            "to audit each against them all."
+        )
     results = audit_results(study, plan.method, plan.disclosure)
     estimates = model_results(results)
     parts = [
@@ -96,7 +104,7 @@ def _audit(study: Study, plan: Plan) -> Document:
     kind = (
         f"Annual report {results.annual.year}" if results.annual else "Audit of case registration"
     )
-    heading = (kind, study.registries[0], scope(results.sheet.settings, results.total["years"]))
+    heading = (kind, study.registries[0], scope(results.sheet, results.total["years"]))
     return _document(results.sheet, plan, heading, summary(results), parts, cited)
 
 
@@ -115,7 +123,7 @@ def _comparison(study: Study, plan: Plan, highlight: list[str]) -> Document:
     ).drop_nulls()
     years = periods_text(dated.unique().iter_rows())
     subject = f"{counted(len(study.registries), 'registry', 'registries')} compared"
-    heading = ("Comparison of case registration", subject, scope(sheet.settings, years))
+    heading = ("Comparison of case registration", subject, scope(sheet, years))
     return _document(
         sheet, plan, heading, comparison.summary(results), parts, [methods.SPIEGELHALTER]
     )

@@ -7,8 +7,9 @@ import polars as pl
 from audit.ages import with_age_text
 from audit.ascertainment.annual import POOLED_YEARS, year_and_before
 from audit.ascertainment.appendix import outcome_totals
+from audit.ascertainment.checks.catalogue import FAIL, WARN
 from audit.ascertainment.checks.run import run_checks
-from audit.ascertainment.disclosure import Disclosure, pool, sums_by
+from audit.ascertainment.disclosure import Disclosure, pool, sums_by, with_totals
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import ratios
 from audit.ascertainment.sensitivity import sensitivity
@@ -19,6 +20,7 @@ from audit.report.document import Row
 from audit.result import Result
 from audit.years import YearRange, periods_text, with_year
 
+_OUTCOME_CHECKS = ("stillbirth_share", "terminations_share", "outcome_stops", "unknown_timing")
 _YEARS = ("year_from", "year_to")
 _AGES = ("age_from", "age_to")
 
@@ -37,7 +39,7 @@ class Annual:
 class AuditResults:
     """`total` is a row of `ratios`, plus `hidden`. A breakdown that the data lacks is empty.
 
-    In an annual report, `by_year` and `checks` take in earlier years too; all else is the year's.
+    In an annual report, `by_year` and most `checks` take in earlier years; all else is the year's.
     """
 
     sheet: Worksheet
@@ -47,7 +49,7 @@ class AuditResults:
     by_band: pl.DataFrame
     by_year: pl.DataFrame
     outcomes: pl.DataFrame | None
-    checks: Result | None
+    checks: pl.DataFrame | None
     sensitivity: Result | None
     annual: Annual | None
     notes: list[str]
@@ -89,14 +91,27 @@ def audit_results(study: Study, method: Method, disclosure: Disclosure | None) -
             outcomes = None if total["hidden"] else disclosure.outcomes(outcomes)
     if annual is None and study.years and study.years.first == study.years.last:
         annual = Annual(study.years.last, str(study.years), None, None)
-    methods = checks = None
+    methods: Result | None = None
+    checks: pl.DataFrame | None = None
     if not total["hidden"]:
         methods = sensitivity(sheet)
-        checks = run_checks(recent) if recent else run_checks(sheet, methods)
+        if disclosure is None:
+            checks = run_checks(sheet, methods, recent)
+        else:
+            shown = with_totals(sheet, pl.DataFrame([total]))
+            checks = _leads_fit_to_show(run_checks(shown, methods, recent), total, outcomes)
     notes = list(dict.fromkeys([*overall.notes, *(recent.notes if recent else ())]))
     return AuditResults(
         sheet, disclosure, total, by_age, by_band, by_year, outcomes, checks, methods, annual, notes
     )
+
+
+def _leads_fit_to_show(checks: Result, total: Row, outcomes: pl.DataFrame | None) -> pl.DataFrame:
+    """Whether a check could run tells of the counts, and so does one on a hidden outcome."""
+    withheld = ["reference_sensitivity"] * total["rounded"]
+    if outcomes is None or outcomes["hidden"].any():
+        withheld += _OUTCOME_CHECKS
+    return checks.filter(pl.col("status").is_in([FAIL, WARN]), ~pl.col("check").is_in(withheld))
 
 
 def _with_earlier_years(sheet: Worksheet) -> Worksheet | None:

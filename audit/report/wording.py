@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from audit.ascertainment.verdicts import mixes_prevented_births
+from audit.ascertainment.worksheet import Worksheet
 from audit.dataset import CONDITIONS
 from audit.report.document import Column, Row, Table
 from audit.result import Note
@@ -21,13 +22,13 @@ HIDDEN_FOR_PRIVACY = "It is withheld, because small counts could be worked out f
 _FOR_THE_OPERATOR = re.compile(r"(?<!\w)--[a-z]|`|\b[a-z]+_[a-z_]+\b")
 
 
-def headline(row: Row, settings: Row) -> str:
+def headline(row: Row) -> str:
     if row["hidden"]:
         return "Too few cases to publish a ratio"
     if row["verdict"] == "over":
         return "More cases were recorded than expected"
     if row["verdict"] == "under":
-        if mixes_prevented_births(row, settings):
+        if mixes_prevented_births(row):
             return "Fewer cases were recorded than expected"
         return "The registry appears to be missing cases"
     if row["lower"] < 0.5:
@@ -40,12 +41,18 @@ def span(text: object) -> str:
     return str(text).replace("-", "–")
 
 
-def scope(settings: Row, years: str | None) -> str:
+def scope(sheet: Worksheet, years: str | None) -> str:
+    """A summary does not say which ages it is for."""
+    settings = sheet.settings
     condition = CONDITIONS[settings["condition"]]
     ages = (
         "mothers of all ages" if settings["ages"] == "all" else f"mothers aged {settings['ages']}"
     )
-    parts = [condition[0].upper() + condition[1:], years and f"births in {years}", ages]
+    parts = [
+        condition[0].upper() + condition[1:],
+        years and f"births in {years}",
+        ages * (len(sheet.periods) > 0),
+    ]
     return span(" · ".join(filter(None, parts)))
 
 

@@ -82,7 +82,10 @@ def _attempt(job: Job) -> Written:
     try:
         return write(job)
     except AuditError as error:
-        return Written(job.study.registries[0], None, False, str(error))
+        reason = str(error)
+    except Exception as error:  # a fault of ours in one report must not cost the others
+        reason = f"An internal error, which we would like to hear of: {error!r}"
+    return Written(job.study.registries[0], None, False, reason)
 
 
 def _rendered(document: Document, appearance: Appearance, form: str) -> bytes:

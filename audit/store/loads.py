@@ -64,6 +64,11 @@ def undo_load(connection: Connection, number: int) -> None:
         problem = f"Load {number} is already undone." if exists else f"There is no load {number}."
         others = f"Loads that can be undone: {listed(standing, 10)}. " if len(standing) else ""
         raise StoreError(f"{problem} {others}See: registry-audit history")
+    if later := query(connection, "loads_built_on", load=number)["load"].to_list():
+        raise StoreError(
+            f"Load {number} replaced pooled counts, which cannot come back while a later load "
+            f"gives some of their years. First undo load {listed(later, 10)}."
+        )
     append(connection, "stored_undos", pl.select(load=number, undone_at=_now()))
 
 

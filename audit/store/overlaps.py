@@ -15,8 +15,8 @@ _EARLIER = ["load", "registry_id", "condition", "measure", "year_from", "year_to
 class NothingNew(Exception):
     """Every value in the load is already stored. Raised so that the transaction is dropped."""
 
-    def __init__(self, loads: list[int]) -> None:
-        self.loads = loads
+    def __init__(self, loads: list[int], notes: list[str]) -> None:
+        self.loads, self.notes = loads, notes
 
 
 def resolve_overlaps(connection: Connection, number: int, *, replace: bool) -> list[str]:
@@ -25,11 +25,15 @@ def resolve_overlaps(connection: Connection, number: int, *, replace: bool) -> l
     repeats = (pl.col("identical") & pl.col("is_current")).fill_null(False)
     pairs = pairs.with_columns(repeats=repeats, unchanged=repeats.any().over(_NEW))
     if pairs["unchanged"].all():
-        raise NothingNew(pairs.filter("repeats")["load"].unique().sort().to_list())
+        loads = pairs.filter("repeats")["load"].unique().sort().to_list()
+        raise NothingNew(loads, _kept_notes(connection, number, pairs) if replace else [])
 
-    # A measure that only repeats the store does not displace its timed or untimed relatives.
+    # Timed and untimed terminations displace each other only where the store has just the other
+    # kind, and so they may be the same pregnancies. The latest ones alone are an addition.
     same_measure = pl.col("measure") == pl.col("new_measure")
-    pairs = pairs.filter(pl.col("load").is_not_null(), same_measure | ~pl.col("unchanged"))
+    stored_apart = (same_measure & pl.col("is_current")).any().over(_NEW)
+    adds = stored_apart | (pl.col("new_measure") == "terminations_after_24w")
+    pairs = pairs.filter(pl.col("load").is_not_null(), same_measure | ~adds)
     pairs = pairs.join(current_registries(connection), on="registry_id")
     changed = pairs.filter("is_current", ~pl.col("repeats").any().over(_EARLIER))
 
@@ -43,7 +47,19 @@ def resolve_overlaps(connection: Connection, number: int, *, replace: bool) -> l
         )
     hidden = pairs.select(_EARLIER).unique().with_columns(by_load=number)
     append(connection, "stored_replacements", hidden)
-    return [f"Replaced {what}." for what in _described(changed)]
+    kept = _kept_notes(connection, number, pairs) if replace else []
+    return [*(f"Replaced {what}." for what in _described(changed)), *kept]
+
+
+def _kept_notes(connection: Connection, number: int, pairs: pl.DataFrame) -> list[str]:
+    """A corrected list of cases may have lost its last stillbirth, which is then not replaced."""
+    kept = query(connection, "outcomes_kept", load=number)
+    kept = kept.join(pairs.filter("repeats"), on=_EARLIER, how="anti", nulls_equal=True)
+    return [
+        f"Still counted, as this load does not report them: {what}. If they are no longer right, "
+        "load zeros for them with --replace."
+        for what in _described(kept.join(current_registries(connection), on="registry_id"))
+    ]
 
 
 def _refuse_partly_covered(changed: pl.DataFrame) -> None:

@@ -69,4 +69,5 @@ def test_registries_with_nothing_do_not_stop_the_run(tmp_path):
     )
     result = audit.compare(written(tmp_path, text))
     assert result["funnel"].to_list() == ["within", "low_99.8", None, None]
-    assert result.settings["ratio_of_ratios"]["ratio"] is None
+    pair = result.settings["ratio_of_ratios"]
+    assert (pair["first"], pair["ratio"]) == ("B", 0)

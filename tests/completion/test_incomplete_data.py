@@ -148,3 +148,32 @@ def test_a_band_that_is_left_out_has_no_births_and_spoils_no_other(tmp_path):
     result = audit.aoe(written(tmp_path, text), by="band")
     assert result["births"].to_list() == approx([0, 26_000, 14_000, 0])
     assert says(result, "no births row at age 25-29, 40-44")
+
+
+def test_undated_counts_are_not_added_to_dated_ones(ratio):
+    result = ratio(
+        BIRTHS,
+        "year,maternal_age,live_cases\n2020,30,2\n",
+        "maternal_age,births,live_cases\n30,1000,2\n",
+    )
+    assert result["observed"].item() == 2
+    assert says(result, "Left out counts with no year")
+
+
+def test_a_note_does_not_give_one_registry_the_years_of_another(ratio):
+    text = """
+        registry,year,maternal_age,births,live_cases
+        A,2001,30,900,
+        A,2002,30,900,1
+        B,2001,30,900,1
+        B,2002,30,900,
+        """
+    assert says(ratio(text), "A and B: Left out years within 2001-2002")
+
+
+def test_terminations_for_part_of_a_pooled_period(ratio):
+    cases = "year,maternal_age,live_cases,terminations\n2020,30,3,\n2021,30,3,4\n"
+    result = ratio("year,maternal_age,births\n2020-2021,30,9000\n", cases, assume_reduction=0.5)
+    flags = result.select("terminations_reported", "any_terminations", "reduction_applied").row(0)
+    assert (result["expected"].item(), flags) == (approx(9), (False, True, False))
+    assert says(result, "not reported for every year of 2020-2021")

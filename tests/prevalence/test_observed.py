@@ -66,3 +66,11 @@ def test_chosen_ages_and_summaries():
     assert row["total_per_10000"] == approx(4 / 5600 * 10_000)
     malta = audit.prevalence_observed(PROGRAMMES, registry="Malta").row(0, named=True)
     assert (malta["total_per_10000"], malta["live_per_10000"]) == (approx(67 / 2.7161), None)
+
+
+def test_a_column_that_starts_is_not_a_trend():
+    counts = pl.DataFrame({"year": range(2015, 2021), "terminations": [None] * 3 + [35] * 3})
+    result = audit.prevalence_observed(
+        counts.with_columns(maternal_age=38, births=10_000, live_cases=25)
+    )
+    assert result.tables["trend"]["crude_change"].item() == approx(0, abs=1e-9)

@@ -49,6 +49,11 @@ TWINS = {
         registry(*BULK, (2023, 26, LIVE, 3), (2023, 31, LIVE, 1)),
         {},
     ),
+    "whether a check could run": (
+        *(registry((2023, 33, LIVE, 6), (2023, 33, STILL, n)) for n in (3, 4)),
+        {},
+    ),
+    "one case or none": (registry(), registry((2023, 33, LIVE, 1)), {"suppress": 2}),
     "single ages": (registry(*BULK, (2023, 33, LIVE, 2)), registry(*BULK, (2023, 34, LIVE, 2)), {}),
     "stillbirths": (
         registry(*BULK, (2023, 33, STILL, 1)),
@@ -106,8 +111,8 @@ TWINS = {
 @pytest.mark.parametrize("name", TWINS)
 def test_data_that_differs_in_a_small_cell_gives_the_same_report(tmp_path, name):
     one, other, options = TWINS[name]
-    assert everything(tmp_path, one, **options) != everything(tmp_path, other, **options)
-    hiding = {**options, "suppress": 5}
+    showing, hiding = {**options, "suppress": None}, {"suppress": 5, **options}
+    assert everything(tmp_path, one, **showing) != everything(tmp_path, other, **showing)
     assert everything(tmp_path, one, **hiding) == everything(tmp_path, other, **hiding)
 
 

@@ -94,3 +94,36 @@ def test_page_one_stands_alone_with_the_longest_heading(tmp_path):
     assert "Αθήνα Київ Łódź" in first
     assert "Leads to follow" in first
     assert second.startswith("Contents")
+
+
+def by_year(**columns):
+    return pl.DataFrame(
+        {"year": [2018, 2019, 2020], "maternal_age": 38, "births": 10_000, **columns}
+    )
+
+
+def test_terminations_in_some_years_only(tmp_path):
+    counts = by_year(live_cases=25, terminations=[None, None, 35])
+    text = text_of(tmp_path, counts, ages=38)
+    assert "not reported for every year" in text
+    assert "live births only" not in text
+    assert "cannot be compared" in text_of(tmp_path, counts, ages=38, years=2020)
+
+
+def test_a_year_with_no_births(tmp_path):
+    assert "from 0 in 2018" in text_of(
+        tmp_path, by_year(births=[0, 5000, 5000], live_cases=[0, 6, 6])
+    )
+
+
+def test_an_annual_reports_leads_speak_of_its_own_ratio(tmp_path):
+    lead = "Fewer cases than expected. Cases are probably being missed"
+    assert lead in text_of(tmp_path, by_year(live_cases=[75, 75, 30], terminations=0), years=2020)
+    assert lead not in text_of(
+        tmp_path, by_year(live_cases=[20, 20, 60], terminations=0), years=2020
+    )
+
+
+def test_one_registry_is_not_its_own_peer():
+    with pytest.raises(audit.OptionError, match="several registries"):
+        audit.write_report(WORKED_EXAMPLE, output="r.html", rates="pooled")

@@ -1,6 +1,7 @@
 import hashlib
 
 import duckdb
+import polars as pl
 import pytest
 
 import audit
@@ -137,3 +138,47 @@ def test_names_stay_text_through_sql_and_an_export(tmp_path):
         == name
         == audit.aoe(registry=name)["registry"].item()
     )
+
+
+def terminations():
+    rows = audit.status().filter(pl.col("measure").str.starts_with("terminations"))
+    return dict(rows.select("measure", "total").iter_rows())
+
+
+@pytest.mark.parametrize(
+    ("stored", "new", "left"),
+    [
+        ({"_early": 4, "": 2}, {"": 3}, {"_early": 4, "": 3}),
+        ({"_early": 4, "": 2}, {"_early": 5}, {"_early": 5, "": 2}),
+        ({"": 7}, {"_after_24w": 1}, {"": 7, "_after_24w": 1}),
+        ({"": 7}, {"_early": 4, "_late": 3}, {"_early": 4, "_late": 3}),
+    ],
+)
+def test_timed_and_untimed_terminations(stored, new, left):
+    def named(counts):
+        return {f"terminations{timing}": count for timing, count in counts.items()}
+
+    for counts in (stored, new):
+        audit.load(
+            pl.DataFrame([{"year": 2020, "maternal_age": 30, **named(counts)}]), replace=True
+        )
+    assert terminations() == named(left)
+
+
+def test_an_outcome_that_corrected_records_no_longer_have_gets_a_note(tmp_path):
+    records = "year,maternal_age,outcome,diagnosis\n2020,38,live,Q90\n2020,39,termination,Q90\n"
+    audit.load(written(tmp_path, records))
+    for corrected in (records.rsplit("2020", 1)[0], records.replace("termination", "live")):
+        notes = audit.load(written(tmp_path, corrected), replace=True).notes
+        assert [note for note in notes if "Still counted" in note and "2020: terminations" in note]
+
+
+def test_an_undo_that_would_lose_a_year_is_refused(tmp_path):
+    head = "year,maternal_age,live_cases\n"
+    for rows in ("2001-2002,30,20", "2001,30,9\n2002,30,11", "2001,30,10"):
+        audit.load(written(tmp_path, head + rows), replace=True)
+    with pytest.raises(audit.StoreError, match="First undo load 3"):
+        audit.undo(2)
+    audit.undo(3)
+    audit.undo(2)
+    assert audit.status()["total"].item() == 20

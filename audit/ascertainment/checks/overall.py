@@ -31,7 +31,7 @@ def _ratio(profile: Profile) -> str:
 
 def shortfall(profile: Profile, check: Check) -> Finding:
     total = profile.total
-    mixed = mixes_prevented_births(total, profile.sheet.settings)
+    mixed = mixes_prevented_births(total)
     status = FAIL if total["upper"] < check.fail_at else warn_if(total["upper"] < check.warn_at)
     return Finding(status, _ratio(profile), total["aoe"], variant="unreported" if mixed else None)
 

@@ -120,14 +120,15 @@ def latest_year(profile: Profile, check: Check) -> Finding:
     series = _by_year(profile)
     if isinstance(series, str):
         return not_applicable(series)
-    last_two = Strata(*(values[-2:] for values in series.strata))
-    several = len(series.spans) > 2
+    year_before = series.strata.observed[-2] / (series.strata.expected[-2] or np.inf)
+    several = len(series.spans) > 2 and series.strata.scaled[-2] >= SPARSE
     series = series.grouped(np.array([0] * (len(series.spans) - 1) + [1]))
     if series.strata.scaled.min() < SPARSE:
         return not_applicable("There are too few cases to set one year against the others.")
     test, rising = series.strata.trend()
     evidence = f"The ratio is {series.ratio_at(1)}, against {series.ratio_at(0)}"
-    # Under one standard error from the year before, the change did not come with the last year.
-    if several and last_two.scaled.min() >= SPARSE and last_two.heterogeneity().statistic < 1:
+    # If the year before was already halfway down, the fall did not come with the last year.
+    halfway = np.mean(series.strata.observed / series.strata.expected)
+    if several and not rising and year_before < halfway:
         return _finding(evidence, test, check, "continuing")
     return _finding(evidence, test, check, "rising" if rising else None)

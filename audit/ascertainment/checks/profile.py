@@ -52,11 +52,7 @@ class Profile:
 
 
 def profiles(
-    sheet: Worksheet,
-    totals: pl.DataFrame,
-    by_band: pl.DataFrame,
-    by_year: pl.DataFrame,
-    methods: pl.DataFrame,
+    sheet: Worksheet, totals: pl.DataFrame, by_band: pl.DataFrame, by_year: pl.DataFrame
 ) -> Iterator[Profile]:
     parts = [
         _by_registry(frame)
@@ -67,10 +63,9 @@ def profiles(
             _patterns(sheet),
         )
     ]
-    summaries = {row["registry"]: row for row in methods.iter_rows(named=True)}
     for total in totals.iter_rows(named=True):
         name = total["registry"]
-        yield Profile(sheet, total, summaries[name], *(part.get(name, {}) for part in parts))
+        yield Profile(sheet, total, {}, *(part.get(name, {}) for part in parts))
 
 
 def _by_registry(frame: pl.DataFrame) -> dict[str, Columns]:

@@ -50,8 +50,9 @@ def births_jump(profile: Profile, check: Check) -> Finding:
     real = np.abs(after - before) > _JUMP_BEYOND_CHANCE * np.sqrt(before + after)
     jumps = np.flatnonzero(real & (changes > check.warn_at))
     at = int(jumps[changes[jumps].argmax()] if jumps.size else changes.argmax())
+    size = f"{percent(changes[at])}, " if before[at] else ""
     evidence = (
-        f"The largest change in yearly births is {percent(changes[at])}, from "
+        f"The largest change in yearly births is {size}from "
         f"{rounded(before[at], ',.0f')} in {profile.year_text(pairs[at])} to "
         f"{rounded(after[at], ',.0f')} in {profile.year_text(pairs[at] + 1)}."
     )

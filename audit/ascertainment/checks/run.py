@@ -1,6 +1,7 @@
 """Runs every check on every registry, and ranks what they find."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,17 +42,22 @@ _SCHEMA = pl.Schema(
 )
 
 
-def run_checks(sheet: Worksheet, methods: Result | None = None) -> Result:
+def run_checks(
+    sheet: Worksheet, methods: Result | None = None, with_earlier: Worksheet | None = None
+) -> Result:
     """A row for each registry and check, the most serious first.
 
     `tables` has the missing cases by band and by year. `methods` is the sheet's `sensitivity`.
+    For an annual report, `with_earlier` serves all checks but those on the year's own ratio.
     """
-    totals, by_band, by_year = (ratios(sheet, by) for by in (None, "band", "year"))
+    wider, totals = with_earlier or sheet, ratios(sheet)
+    by_band, by_year = (ratios(wider, by) for by in ("band", "year"))
     summary = (sensitivity(sheet) if methods is None else methods).tables["summary"]
+    found = profiles(wider, ratios(wider) if with_earlier else totals, by_band, by_year)
     rows = [
         row
-        for profile in profiles(sheet, totals, by_band, by_year, summary)
-        for row in _rows(profile)
+        for profile, total, tried in zip(found, totals.to_dicts(), summary.to_dicts(), strict=True)
+        for row in _rows(profile, replace(profile, total=total, methods=tried))
     ]
     tables = {
         "missing_by_band": _missing(by_band, "maternal_age"),
@@ -60,14 +66,13 @@ def run_checks(sheet: Worksheet, methods: Result | None = None) -> Result:
     return Result.of(pl.DataFrame(rows, _SCHEMA), totals.notes, sheet.settings, tables)
 
 
-def _rows(profile: Profile) -> list[dict[str, Any]]:
-    unassessable = profile.total["aoe"] is None
-    findings = {
-        name: not_applicable(profile.total["reason"])
-        if unassessable
-        else _FUNCTIONS[name](profile, check)
-        for name, check in checks().items()
-    }
+def _rows(profile: Profile, of_ratio: Profile) -> list[dict[str, Any]]:
+    def finding(check: Check) -> Finding:
+        if of_ratio.total["aoe"] is None:
+            return not_applicable(of_ratio.total["reason"])
+        return _FUNCTIONS[check.name](of_ratio if hasattr(overall, check.name) else profile, check)
+
+    findings = {name: finding(check) for name, check in checks().items()}
     tested = {name: found.p_value for name, found in findings.items() if found.p_value is not None}
     adjusted = dict(zip(tested, holm(np.array([*tested.values()])).tolist(), strict=True))
     rows = [

@@ -55,7 +55,10 @@ def forest(rows: pl.DataFrame, axis_end: float, width: float, *, halved: bool = 
         axes = figure.add_axes(box) if at else first
         axes.set_position(box)
         _forest_panel(
-            axes, panel.with_columns(y=np.cumsum(heights[at]) - heights[at] / 2), labels[at]
+            axes,
+            panel.with_columns(y=np.cumsum(heights[at]) - heights[at] / 2),
+            labels[at],
+            axis_end,
         )
         axes.set(xlim=(0, axis_end), ylim=(depth + 0.2, -0.2), yticks=[])
         axes.locator_params(axis="x", nbins=7 if room >= WIDE else 4)
@@ -67,10 +70,12 @@ def forest(rows: pl.DataFrame, axis_end: float, width: float, *, halved: bool = 
     return figure
 
 
-def _forest_panel(axes: Axes, rows: pl.DataFrame, labels: list[list[str]]) -> None:
+def _forest_panel(axes: Axes, rows: pl.DataFrame, labels: list[list[str]], end: float) -> None:
     axes.axvline(1, color=INK, lw=0.8)
     colours = [_colour(row) for row in rows.iter_rows(named=True)]
     axes.hlines(rows["y"], rows["lower"], rows["upper"], color=colours, lw=1)
+    cut = rows.filter(pl.col("upper") > end)["y"]
+    axes.plot([end] * len(cut), cut, "4", color=INK, ms=7, clip_on=False)  # an arrow head
     _points(axes, rows, "aoe", "y")
     beside = axes.get_yaxis_transform()
     for lines, y, highlight in zip(labels, rows["y"], rows["highlight"], strict=True):

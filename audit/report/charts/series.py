@@ -23,8 +23,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def observed_against_expected(rows: pl.DataFrame, label: str, x_label: str, width: float) -> Figure:
-    figure, axes = new_axes(width, 190)
+def observed_against_expected(
+    rows: pl.DataFrame, label: str, x_label: str, height: float, width: float
+) -> Figure:
+    figure, axes = new_axes(width, height)
     positions = np.arange(len(rows))
     bar = min(0.76, len(rows) / 7)
     axes.bar(positions, rows["observed"], bar, color=PALE_BLUE, label="Observed")
@@ -53,7 +55,10 @@ def ratio_series(
         axes.plot(positions[-1], ratio[-1], "D", color=RUST, ms=6.5)
     label_categories(axes, rows[label].cast(pl.String).to_list(), width)
     # One tiny stratum's interval may run off the top, rather than flatten all the others.
-    axes.set_ylim(top=max(1.2, np.nanmax(ratio) * 1.1, min(np.nanmax(upper) * 1.05, 3)))
+    top = max(1.2, np.nanmax(ratio) * 1.1, min(np.nanmax(upper) * 1.05, 3))
+    cut = positions[upper > top]
+    axes.plot(cut, [top] * len(cut), "2", color=INK, ms=7, clip_on=False)  # an arrow head
+    axes.set_ylim(top=top)
     finish(axes, x_label, legend_columns=2)
     return figure
 

@@ -30,6 +30,8 @@ def leads(results: AuditResults) -> list[Block]:
     if results.checks is None:
         return []
     raised = results.checks.filter(_RAISED)
+    if raised.is_empty() and results.disclosure:
+        return []
     if raised.is_empty():
         ran = len(results.checks.filter(status="pass"))
         text = (
@@ -47,19 +49,26 @@ def leads(results: AuditResults) -> list[Block]:
 
 def checks(results: AuditResults) -> Section | LeftOut:
     title, rows = "Checks on the data", results.checks
-    if rows is None:
+    if rows is None or rows.is_empty():
         return LeftOut(title, HIDDEN_FOR_PRIVACY)
     hiding = results.disclosure is not None
     raised = rows.filter(_RAISED)
     ran = (rows["status"] != "not_applicable").sum()
     years = (
-        f", on {span(results.annual.years)}" if results.annual and len(results.by_year) > 1 else ""
+        f", most of them on {span(results.annual.years)}"
+        if results.annual and len(results.by_year) > 1
+        else ""
     )
     text = (
         f"Of {len(rows)} checks, {ran} could be run{years}, and {len(raised) or 'none'} raised "
         f"{'a point' if len(raised) == 1 else 'points'} to look into. Counts alone cannot prove "
         "what is missed, so each point is a lead, not a conclusion."
     )
+    if hiding:
+        text = (
+            "Counts alone cannot prove what is missed, so each point is a lead, not a conclusion. "
+            "The checks' figures, and the results of the others, are withheld."
+        )
     findings = [
         Item(_account(row, hiding=hiding), row["title"], _STATUS[row["status"]])
         for row in raised.iter_rows(named=True)
@@ -69,8 +78,6 @@ def checks(results: AuditResults) -> Section | LeftOut:
         Item(without_options(row["evidence"]), row["title"])
         for row in rows.filter(status="pass").iter_rows(named=True)
     ]
-    if hiding and passed:
-        passed = [Item("; ".join(item.title for item in passed) + ".")]
     reasons = rows.filter(status="not_applicable").group_by("meaning", maintain_order=True)
     skipped = [
         Item(without_options(reason), "; ".join(titles))
@@ -78,8 +85,6 @@ def checks(results: AuditResults) -> Section | LeftOut:
     ]
     for heading, items in (("Passed", passed), ("Could not be run", skipped)):
         blocks += [Items(items, "compact", heading)] * bool(items)
-    if hiding:
-        blocks.append(Paragraph("The figures behind each check are withheld.", "aside"))
     return Section("checks", title, [*blocks, _checks_table(rows, hiding=hiding)])
 
 

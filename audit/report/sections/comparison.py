@@ -10,7 +10,7 @@ from audit.report.charts.registries import forest, funnel, name_lines, ratio_axi
 from audit.report.comparison_results import ComparisonResults
 from audit.report.document import Block, Chart, Column, Item, Items, Paragraph, Section, Table
 from audit.report.wording import ratio_table
-from audit.text import counted, level, listed, rounded
+from audit.text import counted, level, listed
 
 _LINES_IN_A_FOREST = 46
 _FUNNEL = {
@@ -25,7 +25,9 @@ _FUNNEL = {
 def summary(results: ComparisonResults) -> Section:
     own = results.assessed.remove("published")
     if own.is_empty():
-        text = "Each registry recorded so few cases that a ratio could point to a family."
+        text = (
+            "Where a ratio can be worked out, the cases are so few that it could point to a family."
+        )
         return Section("summary", "Too few cases to publish a ratio", [Paragraph(text, "lead")])
     under, consistent, over = ((own["verdict"] == v).sum() for v in ("under", "consistent", "over"))
     among = counted(len(own), "registry", "registries")
@@ -105,7 +107,7 @@ def forest_plots(results: ComparisonResults) -> Section | None:
     parts = rows.with_columns(part=(lines - 1) * count // lines[-1]).partition_by("part")
     charts = [
         Chart(
-            f"Ratios from {rounded(part['aoe'][0], '.2f')} to {rounded(part['aoe'][-1], '.2f')}"
+            f"The ratio {range_text(part['aoe'][-1], part['aoe'][0])}"
             + f" (part {number} of {len(parts)})" * (len(parts) > 1),
             f"Ratios with {level(results.confidence)} intervals. Where two intervals overlap "
             f"widely, the order may be chance.{_key(part)}",

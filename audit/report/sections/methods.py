@@ -6,6 +6,8 @@ from pathlib import PurePath
 from audit.ascertainment.worksheet import Worksheet
 from audit.dataset import Source
 from audit.reference.catalogue import catalogue
+from audit.reference.losses import NO_LOSSES
+from audit.reference.rates import POOLED
 from audit.report.document import Block, Item, Items, Paragraph, Section
 from audit.text import counted, level
 from audit.version import __version__
@@ -42,7 +44,15 @@ def methods(sheet: Worksheet, suppress: int | None, more_sources: Sequence[str] 
     method = sheet.method
     text = "The adjusted observed/expected ratio follows Leoncini and others 2010. "
     citations = [LEONCINI]
-    if not sheet.periods.is_empty():
+    interval = method.interval
+    if method.rates.name == POOLED:
+        text += (
+            "Here it is a check against peers: expected cases are the births times the selected "
+            "registries' pooled rates by five-year band, and all recorded cases count in full. "
+        )
+    elif sheet.periods.is_empty():
+        interval = interval.replace("gamma", "exact")  # a summary has no case weights
+    else:
         tables = [catalogue().get(name) for name in (method.rates.name, method.losses.name)]
         rates, losses = (entry.source if entry else "the registry's own table" for entry in tables)
         text += (
@@ -50,17 +60,15 @@ def methods(sheet: Worksheet, suppress: int | None, more_sources: Sequence[str] 
             f"with the condition at that age ({rates}). Observed cases are live births, plus "
             f"terminations less the share that would have ended in a natural loss ({losses}). "
         )
-        citations += [
-            entry.citation for entry in tables if entry and entry.name not in ("none", "pooled")
-        ]
+        citations += [entry.citation for entry in tables if entry and entry.name != NO_LOSSES]
     if not sheet.summaries.is_empty():
         text += "Where the data is a summary, observed and expected cases are taken as given. "
     text += (
-        f"The {level(method.confidence)} intervals are {_INTERVALS[method.interval]}. A registry "
+        f"The {level(method.confidence)} intervals are {_INTERVALS[interval]}. A registry "
         "has fewer cases than expected if the whole interval lies below 1, and more if it lies "
         "above."
     )
-    citations += [FAY_FEUER] * (method.interval == "gamma")
+    citations += [FAY_FEUER] * (interval == "gamma")
     citations += [_RIZZI] * bool(sheet.periods["births_banded"].any())
     blocks: list[Block] = [Paragraph(text)]
     if suppress:

@@ -46,7 +46,7 @@ def prevalence(results: AuditResults, models: ModelResults) -> Section | LeftOut
         hidden = results.disclosure and results.has_counts
         return LeftOut(title, HIDDEN_FOR_PRIVACY if hidden else _NEEDS_BIRTHS)
     as_text = pl.col("year").cast(pl.String)
-    rows = models.recorded.with_columns(as_text)
+    rows = models.recorded.drop_nulls("live_per_10000").with_columns(as_text)
     overall = rows.filter("pooled").row(0, named=True)
     yearly = rows.remove("pooled") if len(rows) > 1 else rows
     lines = {"live_per_10000": "Live births, recorded"}

@@ -19,6 +19,7 @@ from audit.report.document import (
 from audit.report.results import AuditResults
 from audit.report.wording import HIDDEN_FOR_PRIVACY, ratio_table, span
 from audit.text import counted, level, listed, rounded
+from audit.years import periods_text
 
 NEEDS_COUNTS = "Load births and cases by the mother's age, in place of summaries."
 _POOLING = "Neighbouring groups are pooled where a count would be small."
@@ -74,7 +75,9 @@ def what_changed(results: AuditResults) -> Section | LeftOut | None:
     if annual is None:
         return None
     if annual.years == str(annual.year):
-        return LeftOut(title, "Load births and cases for the years before this one.")
+        return LeftOut(
+            title, "Load births and cases for the four years before this one, year by year."
+        )
     if len(results.by_year) < 2:
         return LeftOut(title, HIDDEN_FOR_PRIVACY)
     confidence = results.sheet.method.confidence
@@ -170,10 +173,10 @@ def _chart(
 
 
 def _message(rows: pl.DataFrame, label: str, where: str, noun: str) -> str:
-    parts = []
+    parts, rows = [], rows.drop_nulls("aoe")
     for verdict, side in (("under", "below"), ("over", "above")):
         labels = rows.filter(verdict=verdict)[label].to_list()
-        if len(labels) == len(rows):
+        if labels and len(labels) == len(rows):
             parts.append(f"clearly {side} 1 in every {noun}")
         elif len(labels) > 3:
             parts.append(f"clearly {side} 1 in {len(labels)} of {len(rows)} {noun}s")
@@ -188,17 +191,17 @@ def _message(rows: pl.DataFrame, label: str, where: str, noun: str) -> str:
 
 def _change_text(results: AuditResults, earlier: Row, this: Row) -> str:
     confidence = results.sheet.method.confidence
-    before = (
-        "the year before it"
-        if earlier["years"] == 1
-        else f"the {counted(earlier['years'], 'year')} before it"
-    )
+    before = f"the {counted(earlier['years'], 'year')} before it".replace("the 1 ", "the ")
+    if earlier["first"] + earlier["years"] != this["first"]:
+        before = span(periods_text(results.by_year.head(-1)["year_from", "year_to"].rows()))
     if earlier["aoe"] is None:
         return f"No cases were expected in {before}, so there is no ratio to compare."
     text = (
         f"The year's ratio is {ratio_text(this, confidence)}, against "
         f"{ratio_text(earlier, confidence)} in {before}."
     )
+    if this["reporting"] != earlier["reporting"]:
+        return f"{text} The two cannot be compared, as only some years report terminations."
     if this["differs"] is None:
         return text
     if not this["differs"]:

@@ -10,6 +10,7 @@ from audit.ascertainment.verdicts import (
     interval_text,
     mixes_prevented_births,
     ratio_text,
+    unreported_text,
 )
 from audit.report.charts.series import observed_against_expected
 from audit.report.document import Block, Chart, Item, Items, Paragraph, Section
@@ -19,21 +20,28 @@ from audit.report.sections.ratios import year_chart
 from audit.report.wording import headline, span
 from audit.text import level, rounded
 
+_LONG_NAME = 50
+
 
 def summary(results: AuditResults) -> Section:
-    total, settings = results.total, results.sheet.settings
-    title = headline(total, settings)
+    total = results.total
+    title = headline(total)
     if results.annual and not total["hidden"]:
         title += f" in {results.annual.year}"
     blocks: list[Block] = [Paragraph(_finding(results), "lead"), _figures(results)]
-    if chart := _chart(results):
+    to_follow = leads(results)
+    # The chart gives way to a long name or a full list of leads, so that the page holds them all.
+    crowded = len(total["registry"]) > _LONG_NAME or any(
+        isinstance(block, Items) and len(block.items) > 2 for block in to_follow
+    )
+    if chart := _chart(results, height=150 if crowded else 200):
         blocks.append(chart)
     explanation = (
         "The ratio sets the cases that the registry recorded against those expected from the "
         "mothers' ages. A ratio of 1 is complete registration; the interval (CI) shows how far "
         "chance alone could move it."
     )
-    return Section("summary", title, [*blocks, *leads(results), Paragraph(explanation, "aside")])
+    return Section("summary", title, [*blocks, *to_follow, Paragraph(explanation, "aside")])
 
 
 def _finding(results: AuditResults) -> str:
@@ -45,11 +53,11 @@ def _finding(results: AuditResults) -> str:
         ]
     else:
         # The masthead has the name, which may be very long.
-        name = total["registry"] if len(total["registry"]) <= 50 else "The registry"
+        name = total["registry"] if len(total["registry"]) <= _LONG_NAME else "The registry"
         sentences = list(finding({**total, "registry": name}, settings))
         if total["terminations_reported"] is False and total["verdict"] != "under":
-            sentences.append("Terminations are not reported.")
-    if settings["assume_reduction"] is not None and not total["terminations_reported"]:
+            sentences.append(f"{unreported_text(total)}.")
+    if total["reduction_applied"]:
         sentences.append(
             f"This assumes that terminations prevented {settings['assume_reduction']:.0%} of "
             "births."
@@ -67,9 +75,7 @@ def _figures(results: AuditResults) -> Items:
     if total["hidden"]:
         return Items([Item("too few cases to show", "Withheld", "Ratio"), expected], "figures")
 
-    adjusted = (
-        "live births only" if total["terminations_reported"] is False else "adjusted for losses"
-    )
+    adjusted = "live births only" if total["any_terminations"] is False else "adjusted for losses"
     ratio = Item(
         interval_text(total, settings["confidence"]), rounded(total["aoe"], ".2f"), "Ratio"
     )
@@ -77,14 +83,14 @@ def _figures(results: AuditResults) -> Items:
     # The difference of the two figures as printed, so that the reader's own subtraction agrees.
     gap = float(expected.title.replace(",", "")) - float(observed.title.replace(",", ""))
     name = "Cases missing" if gap >= 0 else "Cases above expected"
-    if gap > 0 and mixes_prevented_births(total, settings):
+    if gap > 0 and mixes_prevented_births(total):
         name = "Missed or prevented"
     chance = "within" if total["verdict"] == "consistent" else "beyond"
     missing = Item(f"{chance} the play of chance", cases_text(abs(gap)), name)
     return Items([ratio, observed, expected, missing], "figures")
 
 
-def _chart(results: AuditResults) -> Chart | None:
+def _chart(results: AuditResults, height: float) -> Chart | None:
     if results.total["hidden"]:
         return None
     if len(results.by_year) > 1 and (results.annual or results.by_age.is_empty()):
@@ -102,7 +108,7 @@ def _chart(results: AuditResults) -> Chart | None:
         _age_message(results),
         "Observed and expected cases" + ", by the mother's age" * bool(axis),
         f"Bars show observed cases, and a line shows expected cases. {values}.",
-        partial(observed_against_expected, rows, label, axis),
+        partial(observed_against_expected, rows, label, axis, height),
     )
 
 
