@@ -33,6 +33,9 @@ SHEETS = {
     "crosses under a condition": "ID,Year,Age,Outcome,GA,T21\na,2020,30,live,39,x\nb,2020,36,TOP,18,x\nc,2020,25,live,40,",
     "rows numbered from 1": "Nr.,Year,Age,Outcome,GA\n1,2020,30,live,39\n2,2020,36,TOP,18",
     "other numbers in a record": "ID,Year,Age,Outcome,GA,Number of babies,Birth weight,Previous live births\na,2020,30,live,39,2,3000,3\nb,2020,36,TOP,18,1,200,2",
+    "1 and 0 under a condition": "Year,Age,Outcome,GA,T21\n2020,30,live,39,1\n2020,36,TOP,18,1\n2020,36,TOP,18,0",
+    "terminations marked beside the outcome": "Year,Age,Outcome,TOP,GA\n2020,30,live,N,39\n2020,36,stillbirth,Y,18",
+    "a doubt about another code": "Year,Age,Outcome,GA,ICD\n2020,30,live,39,Q90; ?Q21\n2020,36,TOP,18,Q90",
     "the year written once": "Year,Age,Outcome,GA\n2020,30,live,39\n,36,TOP,18",
     "a consultant and a study number": "Year,Age,Outcome,GA,Consultant,Study\n2020,30,live,39,Edwards,DS001\n2020,36,TOP,18,Smith,X2",
     "the year as a section": "Age,Outcome,GA\nYear 2020,,\n30,live,39\n36,TOP,18",
@@ -53,6 +56,9 @@ ASKED = {
     "forms of one trisomy": ("--column ignore", "Year,Age,Outcome,GA,Karyotype\n2020,30,live,39,Trisomy 21\n2020,36,TOP,18,Translocation"),
     "codes under an odd heading": ("--column diagnosis", "Year,Age,Outcome,GA,Diagnosis,Finding\n2020,30,live,39,Q21,Q90\n2020,36,TOP,18,Q90,"),
     "cases marked 1 and 2": ("--where", "ID,Year,Age,Outcome,GA,Down syndrome\na,2020,30,live,39,1\nb,2020,36,TOP,18,1\nc,2020,25,live,40,2"),
+    "a karyotype where one was done": ("--column ignore", "Down syndrome register\nYear,Age,Outcome,GA,Karyotype\n2020,30,live,39,47XX+21\n2020,36,TOP,18,"),
+    "an age that the dates deny": ("--column ignore", "Date of birth,Age,Mother's DOB,Outcome,GA\n2020-03-15,12,1990-01-01,live,39\n2020-03-15,12,1984-01-01,TOP,18"),
+    "survival under the heading Outcome": ("--column outcome", "Year,Age,Type,Outcome,GA\n2020,30,LB,alive,39\n2020,36,TOP,,18"),
     "a county left blank": ("--column ignore", "Year,County,Age,Outcome,GA\n2020,North,30,live,39\n2020,,36,TOP,18"),
 }  # fmt: skip
 
@@ -151,3 +157,12 @@ def test_outcomes_in_words(text, outcome):
 @pytest.mark.parametrize("text", ["15/40", "15+6/40", "15 SA + 6j", "15w6d"])
 def test_weeks_as_clinicians_write_them(text):
     assert read_timing(text) == "early"
+
+
+@pytest.mark.parametrize(("heading", "others", "case"), [("Anomaly ICD", "", "Q90"), ("T21", 0, 1)])
+def test_a_rare_case_among_births(tmp_path, heading, others, case):
+    text = f"Year,Age,{heading}\n" + f"2020,30,{others}\n" * 13_000 + f"2020,30,{case}\n"
+    assert found(written(tmp_path, text), records="births") == {
+        (2020, "30", "t21", "births"): 13_000 + 1,
+        (2020, "30", "t21", "live_cases"): 1,
+    }

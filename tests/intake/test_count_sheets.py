@@ -221,3 +221,8 @@ def test_an_option_spares_the_file_that_speaks_for_itself(tmp_path, births, told
 def test_year_leaves_sheets_their_own_years(tmp_path):
     years = sheets(tmp_path, _2019=400, _2020=500)
     assert counts(years, year=2020) == {(2019, "30"): 400, (2020, "30"): 500}
+
+
+def test_letters_name_the_columns_of_a_table_with_no_headings(tmp_path):
+    file = written(tmp_path, "2020;30;900\n")
+    assert counts(file, column=["year=A", "maternal_age=B", "births=C"]) == {(2020, "30"): 900}

@@ -58,7 +58,8 @@ def findings(text: str) -> int:
         spelled = f"{float(spelled):.3f}"  # a code kept as a floating-point number
     found = _coded(spelled)
     if found & ANY_CONDITION:
-        return UNSURE if _is_only_doubt(_CODE.sub(" ", spelled)) else found
+        rest, codes = _CODE.subn(" ", spelled)
+        return UNSURE if codes == 1 and _is_only_doubt(rest) else found
     return found | _named(_REARRANGEMENT.sub(" ", text[:300]))
 
 

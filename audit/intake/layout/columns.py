@@ -71,9 +71,9 @@ def describe_columns(header: Header, frame: pl.DataFrame) -> list[Column]:
     paths = _without_pivot_corner(_merged_labels(header, len(letters)))
     columns = []
     for at, letter in enumerate(letters):
-        texts = [
-            text for raw in sample[letter].drop_nulls().head(_SAMPLE_ROWS) if (text := clean(raw))
-        ]
+        # A column of rare diagnoses may be empty for a long way down.
+        filled = sample[letter] if sample[letter].count() else body[letter]
+        texts = [text for raw in filled.drop_nulls().head(_SAMPLE_ROWS) if (text := clean(raw))]
         column = Column(letter, paths[at], texts, body[letter])
         neighbours = paths[max(0, at - 1) : at] + paths[at + 1 : at + 2]
         if role := _role(column, neighbours):

@@ -140,7 +140,7 @@ def runs_across(line: Line, indented: bool = False) -> bool:
         return (steady or (indented and not read_age(texts[0]))) and len(texts) - len(periods) < 5
     if spelled_ages > 2 and all(map(looks_like_age, numbers)):
         return True
-    if texts[0].isdecimal() and not _could_be_labels(numbers[:2]):
+    if texts and texts[0].isdecimal() and not _could_be_labels(numbers[:2]):
         return False  # an age, and then counts that happen to rise by one
     in_steps = len(numbers) > (1 if indented else 3) and _could_be_labels(numbers)
     return in_steps and all(map(looks_like_age, numbers))

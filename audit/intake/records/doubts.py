@@ -9,13 +9,13 @@ import polars as pl
 
 from audit.dataset import CONDITIONS
 from audit.intake.cells.dates import read_date
-from audit.intake.cells.diagnoses import ANY_CONDITION, findings, read_outcome
+from audit.intake.cells.diagnoses import ANY_CONDITION, findings, has_code, read_outcome
 from audit.intake.cells.periods import read_period
 from audit.intake.choices import option
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
-from audit.intake.layout.titles import stated_period
-from audit.intake.records.fields import Fields, holds_diagnoses
+from audit.intake.layout.titles import stated_period, title_terms
+from audit.intake.records.fields import Fields, holds_diagnoses, shows_terminations
 from audit.intake.vocabulary import clean, terms
 
 _ROWS_COMPARED = 2_000
@@ -59,6 +59,8 @@ def _age(table: Table, fields: Fields, unread: list[Column]) -> None:
     if fields.age:
         if fields.age.rank > 2:
             _ask(table, fields.age, "This may be the mother's age at delivery.", "maternal_age")
+        if fields.mother_born and fields.dates and fields.age.rank > 0:
+            _compare_with_dates(table, fields.age, fields.mother_born, fields.dates[0])
         return
     if fields.mother_born:
         if not fields.dates:
@@ -83,6 +85,21 @@ def _age(table: Table, fields: Fields, unread: list[Column]) -> None:
             _ask(table, column, "This may be the mother's date of birth.", "mother_birth_date")
 
 
+def _compare_with_dates(table: Table, age: Column, born: Column, delivered: Column) -> None:
+    agree = [
+        abs(_year_of(end) - _year_of(start) - int(text)) <= 1
+        for text, start, end in zip(*map(_first_cells, (age, born, delivered)), strict=True)
+        if text.isdecimal() and text != "99" and _year_of(start) and _year_of(end)
+    ]
+    if 2 * sum(agree) < len(agree):
+        raise table.refuse(
+            "Most of these ages disagree with the mother's date of birth.",
+            f"Add {table.option_for('maternal_age', age)} to use them, or "
+            f"{table.option_for('ignore', age)} to use the dates.",
+            age,
+        )
+
+
 def _year(table: Table, fields: Fields, unread: list[Column]) -> None:
     if fields.year or fields.dates:
         return
@@ -95,9 +112,14 @@ def _year(table: Table, fields: Fields, unread: list[Column]) -> None:
 
 
 def _outcome(table: Table, fields: Fields, unread: list[Column]) -> None:
-    for column in unread if fields.outcome is None else ():
-        outcomes = {read_outcome(text) for text in column.sample if len(text) > 1}
-        if outcomes & {"termination", "still"}:
+    outcome = fields.outcome
+    if outcome and (outcome.chosen or shows_terminations(outcome)):
+        return
+    telling = {"termination"} if outcome else {"termination", "still"}
+    for column in (*unread, *table.having("outcome")):
+        if column is outcome or (outcome and terms(column.heading).has("part", "doubt")):
+            continue
+        if telling & {read_outcome(text) for text in column.sample if len(text) > 1}:
             _ask(table, column, "This column may hold the outcome.", "outcome")
 
 
@@ -114,15 +136,8 @@ def _diagnoses(table: Table, fields: Fields, unread: list[Column]) -> None:
         for at, cells in enumerate(rows)
         if not any(findings(text) & ANY_CONDITION for text in cells)
     }
-    for cells in unmatched.values() if len(fields.diagnoses) == 1 else ():
-        if cells[0] and all(terms(word).has("subtype") for word in cells[0].split()):
-            column = fields.diagnoses[0]
-            raise table.refuse(
-                "Some records give the form of a trisomy here, and do not say which trisomy.",
-                f"If every record is a case, add {table.option_for('ignore', column)}; to leave "
-                f"those out, {table.option_for('diagnosis', column)}.",
-                column,
-            )
+    if len(fields.diagnoses) == 1:
+        _refuse_unnamed_trisomies(table, fields.diagnoses[0], [c[0] for c in unmatched.values()])
     for column in unread:
         if holds_diagnoses(column, 0):
             cells = tuple(_first_cells(column))
@@ -134,6 +149,19 @@ def _diagnoses(table: Table, fields: Fields, unread: list[Column]) -> None:
                     f"{table.option_for('ignore', column)}.",
                     column,
                 )
+
+
+def _refuse_unnamed_trisomies(table: Table, column: Column, unmatched: list[str]) -> None:
+    """A register of one condition may give only its form, or a karyotype where one was done."""
+    forms = any(text and all(terms(w).has("subtype") for w in text.split()) for text in unmatched)
+    titled = title_terms(table).has(*CONDITIONS) and table.choices.records != "births"
+    if forms or (titled and "" in unmatched and not any(map(has_code, column.sample))):
+        raise table.refuse(
+            "Some records name no trisomy here, and may be cases all the same.",
+            f"If every record is a case, add {table.option_for('ignore', column)}; to leave "
+            f"those out, {table.option_for('diagnosis', column)}.",
+            column,
+        )
 
 
 def _refuse_coded_flag(table: Table, column: Column) -> None:

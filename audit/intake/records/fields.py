@@ -53,7 +53,7 @@ class Fields:
             dates=table.best("date"),
             diagnoses=[*named, *_further_diagnoses(spare, named)],
             flags=[column for column in spare if flagged_condition(column)],
-            marks={} if outcome else _marks(table),
+            marks=_marks(table, outcome),
         )
 
     @property
@@ -89,6 +89,8 @@ def flagged_condition(column: Column) -> str | None:
 
 
 def _correct_roles_by_content(table: Table) -> None:
+    for column in table.having("outcome"):
+        column.role = column.role if column.sample or column.chosen else None
     outcomes = table.having("outcome")
     for column in outcomes if len(outcomes) > 1 else ():
         if column.rank > 0 and column.sample and not any(map(read_outcome, column.sample)):
@@ -147,13 +149,20 @@ def holds_diagnoses(column: Column, share: float) -> bool:
     return coded > share * len(column.sample)
 
 
-def _marks(table: Table) -> dict[Column, str]:
+def shows_terminations(column: Column) -> bool:
+    return any(read_outcome(text) == "termination" for text in column.variety)
+
+
+def _marks(table: Table, outcome: Column | None) -> dict[Column, str]:
     """Columns such as `TOP` that say yes or no, and a date that only one outcome has."""
-    marks = {}
+    marks: dict[Column, str] = {}
+    if outcome and (outcome.chosen or shows_terminations(outcome)):
+        return marks
     for column in table.columns:
         found = terms(column.leaf)
         named = [outcome for outcome in OUTCOME_WORDS if found.has(outcome)]
-        if len(named) != 1 or not column.sample:
+        # Beside a column of outcomes, only terminations may be recorded apart.
+        if len(named) != 1 or not column.sample or (outcome and named != ["termination"]):
             continue
         if column.role == "date":
             if not found.has("births") and "dob" not in words(column.leaf):

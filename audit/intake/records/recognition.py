@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from audit.dataset import CONDITIONS
 from audit.intake.cells.ages import read_age
 from audit.intake.cells.periods import split_off_period
 from audit.intake.choices import MEASURE_NAMES
 from audit.intake.layout.columns import Column
-from audit.intake.layout.headings import MEASURE_TERMS
+from audit.intake.layout.headings import MEASURE_TERMS, OUTCOME_TERMS
 from audit.intake.layout.table import Table
 from audit.intake.records.fields import flagged_condition, is_flag
 from audit.intake.vocabulary import squash, terms
@@ -17,12 +18,15 @@ _PRIVATE = ("id", "date", "mother_birth_date")
 def holds_records(table: Table) -> bool:
     """One row per pregnancy: there is something that only a record has, and no column of counts."""
     private = bool(table.having(*_PRIVATE))
-    if any(_counts_something(column, private) for column in table.columns):
+    one_each = private or bool(table.having("outcome"))
+    one_each |= bool(table.choices.records and table.having("maternal_age") and _ages_repeat(table))
+    columns = [column for column in table.columns if not (one_each and _answers(column))]
+    if any(_counts_something(column, private) for column in columns):
         return False
     if table.having("outcome", "diagnosis", "gestation_weeks", "mother_birth_date"):
         return True
     unexplained = [
-        c for c in table.columns if c.role is None and c.is_numeric and not flagged_condition(c)
+        c for c in columns if c.role is None and c.is_numeric and not flagged_condition(c)
     ]
     if table.choices.records:
         return bool(table.having("maternal_age")) and (
@@ -33,6 +37,14 @@ def holds_records(table: Table) -> bool:
         and not unexplained
         and (private or (bool(table.having("condition")) and _ages_repeat(table)))
     )
+
+
+def _answers(column: Column) -> bool:
+    """A column such as `T21` or `Stillbirth` whose 1 and 0 say yes and no."""
+    found = terms(column.heading)
+    asks = found.has(*CONDITIONS, *OUTCOME_TERMS, "prenatal_diagnoses")
+    counts = column.role is not None or found.has("count", "cases") or column.leaf in MEASURE_NAMES
+    return asks and not counts and is_flag(column)
 
 
 def _ages_repeat(table: Table) -> bool:
@@ -48,7 +60,7 @@ def _counts_something(column: Column, private: bool) -> bool:
     found = terms(column.heading)
     if not column.is_numeric or found.has("other", "part"):
         return False
-    if private and found.has(*MEASURE_TERMS) and (is_flag(column) or _is_coded(column)):
+    if private and found.has(*MEASURE_TERMS) and _is_coded(column):
         return False
     if found.has(*MEASURE_TERMS) and not found.rest and not found.has("ratio"):
         return True
