@@ -56,6 +56,8 @@ GAPS = pl.Schema(
     }
 )
 
+CAVEAT_SEPARATOR = " | "  # between those that an export carries
+
 
 @dataclass(frozen=True)
 class Source:
@@ -88,6 +90,10 @@ class Dataset:
     def frames(self) -> dict[str, pl.DataFrame]:
         """The tables and the gaps."""
         return {**self.tables, "gaps": self.gaps}
+
+    @property
+    def caveats(self) -> list[str]:
+        return [caveat for source in self.sources for caveat in source.caveats]
 
     def registries(self) -> list[str]:
         # Rows come in runs of one registry, which are quicker to find than to hash.

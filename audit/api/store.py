@@ -44,8 +44,7 @@ def load(*files: Inputs, replace: bool = False, **options: Unpack[LoadOptions]) 
         {"load": pl.Int32, "file": str, "sha256": str, "rows": int, "registries": int},
         orient="row",
     )
-    caveats = [caveat for source in data.sources for caveat in source.caveats]
-    return Result.of(rows, [*caveats, *data.notes, *notes], {"db": str(path)})
+    return Result.of(rows, [*data.caveats, *data.notes, *notes], {"db": str(path)})
 
 
 def status(*, db: PathLike | None = None) -> Result:
@@ -87,5 +86,4 @@ def export(
     table = export_table(data)
     if output is not None:
         write_csv(table, output)
-    caveats = [caveat for source in data.sources for caveat in source.caveats]
-    return Result.of(table, caveats)
+    return Result.of(table, data.caveats)

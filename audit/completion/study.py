@@ -70,7 +70,7 @@ class Study:
     @property
     def notes(self) -> list[str]:
         """What reading the files brought up. Every result starts with these."""
-        caveats = (Note(caveat) for source in self.data.sources for caveat in source.caveats)
+        caveats = map(Note, self.data.caveats)
         return list(dict.fromkeys([*self.simulation_notes, *caveats, *self.data.notes]))
 
     @property

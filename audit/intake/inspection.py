@@ -26,8 +26,7 @@ def inspection(reading: Reading, suppressed_as: float | None) -> Result:
             skipped, pl.Schema({"file": str, "sheet": str, "row": int, "reason": str}), orient="row"
         ),
     }
-    caveats = [caveat for source in data.sources for caveat in source.caveats]
-    notes = [*caveats, *data.notes, *filter(None, [reading.mismatch])]
+    notes = [*data.caveats, *data.notes, *filter(None, [reading.mismatch])]
     return Result.of(_rows(data), notes, {"files": [s.file for s in data.sources]}, tables)
 
 

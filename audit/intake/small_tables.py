@@ -1,6 +1,7 @@
 """Small tables that options name: a user's own rates, losses, life table and the like."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,7 +9,7 @@ import polars as pl
 
 from audit.errors import Fault, InputError, Place
 from audit.files import PathLike
-from audit.intake.cells.numbers import NumberColumn, is_number, is_value, readings
+from audit.intake.cells.numbers import NumberColumn, is_number, readings
 from audit.intake.choices import Choices
 from audit.intake.grids.formats import grids_of
 from audit.intake.grids.grid import Grid
@@ -82,8 +83,9 @@ def read_small_table(
 
 
 def _table(grid: Grid, header: Line, lines: list[Line], positions: dict[str, int]) -> SmallTable:
+    # A lone cell of words is a footnote; a lone age or year is a row that lacks its value.
     lines = [
-        line for line in lines if any(map(is_value, line.cells.values())) or len(line.cells) > 1
+        line for line in lines if len(line.cells) > 1 or not re.search(r"[^\W\d]{4}", line.text)
     ]
     if not lines:
         raise refusal(grid.place, "It has no rows.", "Add the values.")

@@ -138,7 +138,7 @@ def terms(text: str) -> Terms:
 
 def is_total(text: str) -> bool:
     """`Total`, `All ages2` and `Both sexes`, but not `All other` or `Total married`."""
-    found = terms(re.sub(r"\(.*?\)|(?<=[^\W\d])\s?\d(,\d)*$", "", text))
+    found = terms(re.sub(r"(?<!\w)\(.*?\)|\(.\)|(?<=[^\W\d])\s?\d(,\d)*$", "", text))
     return found.has("total") and not found.has("rest", "ratio") and not _names_a_part(found)
 
 

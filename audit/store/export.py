@@ -3,7 +3,8 @@
 import polars as pl
 
 from audit.ages import with_age_text
-from audit.dataset import KEYS, MEASURES, Dataset
+from audit.dataset import CAVEAT_SEPARATOR, KEYS, MEASURES, Dataset
+from audit.text import listed
 from audit.years import period_label
 
 _GAP_MARK = ".."
@@ -16,7 +17,24 @@ def export_table(data: Dataset) -> pl.DataFrame:
     order = ["registry", "year", "maternal_age", "condition"]
     measures = dict.fromkeys(name for names in MEASURES.values() for name in names)
     used = [name for name in (*order, *measures) if rows[name].is_not_null().any()]
-    return rows.select("kind", *used)
+    rows = rows.select("kind", *used)
+    if caveats := _caveats(data):
+        on_first_row = pl.when(pl.int_range(pl.len()) == 0)
+        rows = rows.with_columns(caveats=on_first_row.then(pl.lit(CAVEAT_SEPARATOR.join(caveats))))
+    return rows
+
+
+def _caveats(data: Dataset) -> list[str]:
+    """All registries come back as one file, so a caveat on some of them has to name them."""
+    affected: dict[str, set[str]] = {}
+    for source in data.sources:
+        for caveat in source.caveats:
+            affected.setdefault(caveat, set()).update(source.registries)
+    everyone = set(data.registries())
+    return [
+        caveat if names >= everyone else f"{listed(sorted(names & everyone))}: {caveat}"
+        for caveat, names in affected.items()
+    ]
 
 
 def _part(kind: str, table: pl.DataFrame, gaps: pl.DataFrame) -> pl.DataFrame:

@@ -45,6 +45,7 @@ def test_own_rates_from_a_european_spreadsheet(tmp_path):
     [
         ("maternal_age,rate\n25-44,1.5\n", 'row 2, column "rate"'),
         ("maternal_age,rate\n25-44,0.001\n30,0.002\n", "repeats"),
+        ("maternal_age,rate\n25-44,0.001\n45-49,\n", 'row 3, column "rate"'),
         ("maternal_age,chance\n25-44,0.001\n", "column is missing"),
     ],
 )

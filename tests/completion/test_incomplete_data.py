@@ -47,9 +47,7 @@ def test_an_outcome_with_no_known_age_follows_all_cases(ratio):
 
 
 def test_with_no_known_age_cases_follow_expected_cases(ratio):
-    result = ratio(
-        "maternal_age,births\n30,1000\n31,1000\n", "maternal_age,live_cases\nunknown,8\n", by="age"
-    )
+    result = ratio("maternal_age,births\n30,1000\n31,1000\n", "live_cases\n8\n", by="age")
     assert result["observed"].to_list() == approx([8 * 1 / 4, 8 * 3 / 4])
 
 

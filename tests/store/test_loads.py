@@ -182,3 +182,13 @@ def test_an_undo_that_would_lose_a_year_is_refused(tmp_path):
     audit.undo(3)
     audit.undo(2)
     assert audit.status()["total"].item() == 20
+
+
+def test_an_export_carries_the_warnings_on_its_counts(tmp_path):
+    lone = written(tmp_path, "registry,maternal_age,births,cases\nA,30,900,<5\nA,31,900,1\n")
+    audit.load(lone, suppressed_as=2)
+    audit.load(BRITISH_COLUMBIA)
+    audit.export("out.csv")
+    notes = " ".join(audit.aoe("out.csv").notes)
+    assert "A: A lone column of cases" in notes
+    assert "A: Suppressed or missing cells were taken as 2" in notes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import polars as pl
 
-from audit.dataset import MEASURES
+from audit.dataset import CAVEAT_SEPARATOR, MEASURES
 from audit.intake.cells.numbers import BLANK
 from audit.intake.counts.labels import Labels
 from audit.intake.counts.values import read_values
@@ -28,6 +28,9 @@ def add_export(labels: Labels, keys: pl.DataFrame, entries: Entries) -> None:
         problem = f"The kind is not one of {', '.join(MEASURES)}."
         table.log.fault(table.at(row, kind_column), problem, "Correct it.")
     by_name = {squash(column.heading): column for column in table.columns}
+    for text in by_name["caveats"].sample if "caveats" in by_name else ():
+        for caveat in text.split(CAVEAT_SEPARATOR):
+            table.log.caveat(table.grid.place.file, caveat)
     number = len(entries.origins)
     read_as = {column: column.role for column in table.columns if column.role}
     for kind, measures in MEASURES.items():

@@ -12,6 +12,7 @@ import polars as pl
 from audit.intake.cells.ages import looks_like_age, read_age
 from audit.intake.cells.numbers import is_number, is_value
 from audit.intake.cells.periods import read_period, without_footnote_digits
+from audit.intake.choices import MEASURE_NAMES
 from audit.intake.grids.grid import letters_of
 from audit.intake.layout.headings import is_known, names_a_key
 from audit.intake.vocabulary import clean, says, terms
@@ -91,7 +92,9 @@ def _counts_an_age(line: Line) -> bool:
 
 
 def _heads_one_column(line: Line) -> bool:
-    return not re.search(r"[,;|]", line.text) and (names_a_key(line.text) or line.text == "births")
+    return not re.search(r"[,;|]", line.text) and (
+        names_a_key(line.text) or line.text in MEASURE_NAMES
+    )
 
 
 def _is_data(line: Line, above: list[Line]) -> bool:
