@@ -17,7 +17,8 @@ _OPTIONS = (
         "--column",
         metavar="OURS=THEIRS",
         multiple=True,
-        help="Say what a column holds. THEIRS is a heading or a column letter, perhaps after FILE: or SHEET:. "
+        help="Say what a column holds. THEIRS is a heading or a column letter, perhaps after "
+        "FILE: or SHEET:. "
         "OURS may be 'ignore', or 'part' for parts to add up. Repeatable.",
     ),
     click.option(

@@ -13,6 +13,7 @@ from audit.intake.log import Log, refusal
 from audit.intake.vocabulary import terms
 
 CHUNK_BYTES = 16 << 20
+_USUAL_LINE_BYTES = 4096
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -85,6 +86,7 @@ def _blocks(source: Bytes, encoding: str | None) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     try:
         while block := source.stream.read(CHUNK_BYTES):
+            block += b"" if decoder else source.stream.readline(_USUAL_LINE_BYTES)
             yield decoder.decode(block).encode() if decoder else block
         if decoder:
             decoder.decode(b"", final=True)
@@ -102,14 +104,15 @@ def _whole_lines(source: Bytes, blocks: Iterator[bytes]) -> Iterator[bytes]:
             raise limits.past_limit(source.place, "A line", limits.LINE_BYTES, "bytes")
         if end:
             yield _plain_line_ends(pending[:end])
-        pending = pending[end:] + block
+        pending = pending[end:] + block  # with nothing left over, neither side is copied
     yield _plain_line_ends(pending.rstrip(b"\x1a\x00"))
 
 
 def _last_line_end(data: bytes) -> int:
     """Just past the last line end, and outside quotes if such a one is near."""
     mark = b"\n" if b"\n" in data else b"\r"
-    last = end = data.rfind(mark, 0, len(data) - 1) + 1
+    # A final CR may be the first half of CR LF.
+    last = end = data.rfind(mark, 0, len(data) - (mark == b"\r")) + 1
     quotes = data.count(b'"', 0, end) if b'"' in data else 0
     while quotes % 2 and end and last - end < limits.CELL_CHARACTERS:
         earlier = data.rfind(mark, 0, end - 1) + 1

@@ -91,6 +91,12 @@ class _Regularity:
         return rows.filter(~irregular), rows.filter(irregular)
 
     def _with_repeats(self, kind: str, rows: pl.DataFrame) -> list[str]:
+        # Most files list each period's ages once and in order, which is quick to see.
+        period = pl.col(name for name in KEYS[kind] if name not in AGE)
+        ascends = (pl.col("age_from") > pl.col("age_from").shift()).fill_null(False)
+        starts = pl.any_horizontal(period.ne_missing(period.shift())) | ~ascends
+        if not rows.filter(starts).select(period).is_duplicated().any():
+            return []
         # Equal keys have equal hashes, and a chance match only sends rows the longer way.
         hashes = rows.select(list(KEYS[kind])).hash_rows()
         if hashes.n_unique() == rows.height:
