@@ -21,6 +21,7 @@ from audit.completion.by_age import (
 from audit.completion.periods import Periods
 from audit.completion.study import Study, with_unit
 from audit.dataset import OUTCOMES, TIMED_TERMINATIONS
+from audit.parallel import mapped
 from audit.stats.intervals import Floats
 from audit.text import counted
 
@@ -53,10 +54,13 @@ def cases_matrices(
     bands = rows.filter(BANDED).filter(pl.any_horizontal(pl.col(OUTCOMES) > 0))
 
     positions = cell_positions(singles)
-    outcomes = {name: single_age_matrix(positions, singles[name], count) for name in OUTCOMES}
+    matrices = mapped(
+        lambda name: single_age_matrix(positions, singles[name], count), OUTCOMES, len(singles)
+    )
+    outcomes = dict(zip(OUTCOMES, matrices, strict=True))
     if not bands.is_empty():
         _spread_bands(outcomes, bands, expected)
-    known = np.zeros_like(expected)
+    known = np.zeros(expected.shape)
     for matrix in outcomes.values():
         known += matrix
 

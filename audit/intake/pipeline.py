@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -85,7 +85,7 @@ class Reading:
     def _read(self, given: Input, number: int) -> None:
         if isinstance(given, pl.DataFrame):
             place = Place(f"data frame {number}" if self._choices.several_files else "data frame")
-            self._read_grids(place.file, frame_sha256(given), [frame_grid(place, given)])
+            self._read_grids(place.file, lambda: frame_sha256(given), [frame_grid(place, given)])
             return
         if not isinstance(given, str | os.PathLike):
             raise OptionError(
@@ -95,8 +95,8 @@ class Reading:
             grids = grids_of(source, self._choices, self.log)
             self._read_grids(source.place.file, source.sha256, grids)
 
-    def _read_grids(self, file: str, sha256: str, grids: list[Grid]) -> None:
-        if same := next((source for source in self._sources if source.sha256 == sha256), None):
+    def _read_grids(self, file: str, sha256: Callable[[], str], grids: list[Grid]) -> None:
+        if same := next((source for source in self._sources if source.sha256 == sha256()), None):
             self.log.note(Note(f"{file} has the same content as {same.file}, so it is read once."))
             return
         rows, passed_over, tables_left, unread = 0, [], [], []
@@ -127,7 +127,7 @@ class Reading:
             self.log.note(
                 Note(f"{file}: no counts were read from the sheet {sheets}; --sheet NAME says why.")
             )
-        self._sources.append(Source(file, sha256, rows))
+        self._sources.append(Source(file, sha256(), rows))
 
     def _read_grid(self, grid: Grid, *, among_sheets: bool) -> int:
         first = first_table(grid, self._choices, self.log)

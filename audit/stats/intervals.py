@@ -4,6 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
+from audit.parallel import mapped
+
 Floats = NDArray[np.float64]
 Limits = tuple[Floats, Floats]
 
@@ -33,8 +35,9 @@ def gamma_limits(
     totals, variances = np.asarray(total, dtype=float), np.asarray(variance, dtype=float)
     weight = np.asarray(largest_weight, dtype=float)
     tail = (1 - confidence) / 2
-    lower = np.where(totals == 0, 0.0, _gamma_quantile(totals, variances, tail))
-    return lower, _gamma_quantile(totals + weight, variances + weight**2, 1 - tail)
+    ends = [(totals, variances, tail), (totals + weight, variances + weight**2, 1 - tail)]
+    lower, upper = mapped(lambda end: _gamma_quantile(*end), ends, totals.size)
+    return np.where(totals == 0, 0.0, lower), upper
 
 
 def share_limits(part: float, rest: float, confidence: float = 0.95) -> tuple[float, float]:

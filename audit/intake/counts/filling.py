@@ -1,19 +1,23 @@
 """Labels that are written once, and left blank in the rows below."""
 
+from itertools import compress
+
 import polars as pl
 
 from audit.intake.cells.distinct import Distinct
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.vocabulary import is_total, terms
+from audit.parallel import mapped
 
 _FILLED = r"[^\s\x{feff}\x{200b}]"
 
 
 def filled_down(table: Table, rows: pl.DataFrame, labels: list[Column]) -> pl.DataFrame:
     """Write out labels that stand once, at the head of the rows that they cover."""
-    sparse = [column for column in labels if column.role != "notes" and _has_blanks(rows, column)]
-    for column in sparse:
+    keys = [column for column in labels if column.role != "notes"]
+    sparse = mapped(_has_blanks, [rows[column.letter] for column in keys], rows.height)
+    for column in compress(keys, sparse):
         text = Distinct(rows[column.letter]).map(lambda text: text or None, pl.String)
         rows = rows.with_columns(text.alias(column.letter))
         if not _is_written_once(table, rows, column, labels):
@@ -36,8 +40,7 @@ def _first_of_run(rows: pl.DataFrame, column: Column) -> pl.Series:
     return rows[column.letter].ne_missing(rows[column.letter].shift())
 
 
-def _has_blanks(rows: pl.DataFrame, column: Column) -> bool:
-    texts = rows[column.letter]
+def _has_blanks(texts: pl.Series) -> bool:
     if texts.null_count() == len(texts):
         return False
     return texts.has_nulls() or not texts.unique().str.contains(_FILLED).all()

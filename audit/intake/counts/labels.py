@@ -22,13 +22,14 @@ from audit.intake.cells.ages import (
 from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.periods import is_split_year, read_period, without_footnote_digits
-from audit.intake.choices import option
+from audit.intake.choices import KEY_ROLES, option
 from audit.intake.entries import TOTAL
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.registry_names import registry_name
 from audit.intake.vocabulary import fold, is_total
+from audit.parallel import mapped
 
 
 class Labels:
@@ -36,7 +37,9 @@ class Labels:
 
     def __init__(self, table: Table, rows: pl.DataFrame, labels: list[Column], exported: bool):
         self.table, self.rows, self.labels, self.exported = table, rows, labels, exported
-        self._distinct: dict[Column, Distinct] = {}
+        keys = [column for column in labels if column.role in KEY_ROLES]
+        found = mapped(Distinct, [rows[column.letter] for column in keys], rows.height)
+        self._distinct = dict(zip(keys, found, strict=True))
 
     def distinct(self, column: Column) -> Distinct:
         if column not in self._distinct:

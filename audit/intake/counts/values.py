@@ -14,6 +14,7 @@ from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.vocabulary import clean, terms
+from audit.parallel import mapped
 
 _FRACTIONAL = ("observed", "expected", "reduction")
 _DASH = r"^\s*[-–—]{1,2}\s*$"
@@ -29,10 +30,7 @@ Wanted = tuple[Column, str, pl.DataFrame]
 
 def read_values(table: Table, wanted: list[Wanted], exported: bool) -> list[pl.Series]:
     """The numbers in each column and rows wanted for a measure. Logs the cells that are none."""
-    parsed = [
-        NumberColumn.of(rows[column.letter], percentages=measure == "reduction")
-        for column, measure, rows in wanted
-    ]
+    parsed = mapped(_parsed, wanted, max((rows.height for *_, rows in wanted), default=0))
     shared = _only(set().union(*(numbers.marks for numbers in parsed)))
     pattern = _only(
         {numbers.mark_from_pattern() for numbers in parsed if numbers.doubtful} - {None}
@@ -59,6 +57,11 @@ def read_values(table: Table, wanted: list[Wanted], exported: bool) -> list[pl.S
             table.log.faults_at(rows.filter(values > 1), _Cell(table, column).above_one)
         columns.append(values)
     return columns
+
+
+def _parsed(wanted: Wanted) -> NumberColumn:
+    column, measure, rows = wanted
+    return NumberColumn.of(rows[column.letter], percentages=measure == "reduction")
 
 
 def _are_per_cent(column: Column, rows: pl.DataFrame) -> bool:

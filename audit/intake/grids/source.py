@@ -7,7 +7,8 @@ import io
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple, cast
@@ -17,6 +18,7 @@ from audit.intake import limits
 from audit.intake.log import refusal
 
 BLOCK_BYTES = 1 << 20
+_CHECKSUM_BYTES = 4 << 20
 _PIPED_IN_MEMORY = 64 * limits.MEGABYTE
 
 
@@ -25,7 +27,7 @@ class Bytes(NamedTuple):
 
     place: Place
     stream: IO[bytes]
-    sha256: str
+    sha256: Callable[[], str]
 
 
 @contextmanager
@@ -37,11 +39,13 @@ def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
             stream = sys.stdin.buffer if name == "-" else stack.enter_context(_open(place))
             if name == "-" or not stream.seekable():
                 copy = stack.enter_context(tempfile.SpooledTemporaryFile(_PIPED_IN_MEMORY))
-                sha256, size = _digest(place, stream, copy)
+                while block := stream.read(BLOCK_BYTES):
+                    copy.write(block)
+                    _check_size(place, copy.tell())
                 stream = cast(io.BufferedReader, copy)
-            else:
-                _check_size(place, os.fstat(stream.fileno()).st_size)
-                sha256, size = _digest(place, stream)
+            size = stream.seek(0, os.SEEK_END)
+            _check_size(place, size)
+            sha256 = stack.enter_context(_checksum(stream, size))
             yield Bytes(place, _unpacked(place, stream, size), sha256)
         except OSError as error:
             problem = f"It cannot be read: {error.strerror or error}."
@@ -62,15 +66,29 @@ def _check_size(place: Place, size: int) -> None:
         raise limits.past_limit(place, "The file", limits.FILE_BYTES // limits.MEGABYTE, "MB")
 
 
-def _digest(place: Place, stream: IO[bytes], copy: IO[bytes] | None = None) -> tuple[str, int]:
-    digest, size = hashlib.sha256(), 0
-    while block := stream.read(BLOCK_BYTES):
-        size += len(block)
-        _check_size(place, size)
+@contextmanager
+def _checksum(stream: IO[bytes], size: int) -> Iterator[Callable[[], str]]:
+    """Worked out while the table is read, where a thread can read without moving the stream."""
+    starts = range(0, size, _CHECKSUM_BYTES)
+    if not hasattr(os, "pread") or not isinstance(stream, io.BufferedReader):
+        stream.seek(0)
+        known = _digest(stream.read(_CHECKSUM_BYTES) for _ in starts)
+        yield lambda: known
+        return
+    wanted = True
+    blocks = (os.pread(stream.fileno(), _CHECKSUM_BYTES, at) for at in starts if wanted)
+    with ThreadPoolExecutor(1) as background:
+        try:
+            yield background.submit(_digest, blocks).result
+        finally:
+            wanted = False  # a refusal or a Ctrl-C does not wait for the rest
+
+
+def _digest(blocks: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for block in blocks:
         digest.update(block)
-        if copy is not None:
-            copy.write(block)
-    return digest.hexdigest(), size
+    return digest.hexdigest()
 
 
 def _unpacked(place: Place, stream: IO[bytes], packed: int) -> IO[bytes]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import polars as pl
@@ -36,6 +35,7 @@ from audit.intake.records.years_above import YearsAbove
 from audit.intake.registry_names import registry_name
 from audit.intake.vocabulary import is_total, squash
 from audit.names import name_key
+from audit.parallel import mapped
 
 _IS_BAD = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD)
 _IS_AGELESS = pl.col("age") == NONE
@@ -120,8 +120,7 @@ class Tally:
             return Distinct(texts)
 
         columns = [column for column in fields.read_as if column is not fields.identifier]
-        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-            labels = dict(zip(columns, pool.map(distinct, columns), strict=True))
+        labels = dict(zip(columns, mapped(distinct, columns, batch.height), strict=True))
 
         def coded(column: Column | None, read: Callable[[str], int], absent: int = NONE) -> pl.Expr:
             return pl.lit(labels[column].map(read, pl.Int32) if column else absent, pl.Int32)
