@@ -20,14 +20,16 @@ from audit.ascertainment.worksheet import Worksheet, build_worksheet
 from audit.errors import OptionError
 from audit.files import PathLike, write_csv
 from audit.result import Result
+from audit.store.queries import scratch_database
 from audit.years import YearRange
 
 
 def open_worksheet(files: Iterable[Inputs], options: Mapping[str, Any]) -> Worksheet:
     chosen = given(options, AuditOptions)
-    method = choose_method(chosen)
-    # The statistics are slow to import, and DuckDB leaves Python idle while it works.
-    with ThreadPoolExecutor(1) as background:
+    # DuckDB is slow to start and the statistics to import, and each leaves room for other work.
+    with ThreadPoolExecutor(2) as background:
+        background.submit(scratch_database)
+        method = choose_method(chosen)
         background.submit(import_module, "scipy.special")
         study = open_study(files, chosen)
     return build_worksheet(study, method)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from threading import Lock
 from typing import Any
 
 import duckdb
@@ -21,6 +22,7 @@ SETTINGS: dict[str, Any] = {
     # A user's R client may be years older than our DuckDB.
     "storage_compatibility_version": "v1.0.0",
 }
+_STARTING = Lock()
 
 
 class _ArrowStream:
@@ -58,8 +60,14 @@ def compute(name: str, frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
         return query(connection, name)
 
 
-@cache
 def scratch_database() -> Connection:
+    """The one database in memory, whichever thread asks first."""
+    with _STARTING:
+        return _started()
+
+
+@cache
+def _started() -> Connection:
     return duckdb.connect(":memory:", config=SETTINGS)
 
 

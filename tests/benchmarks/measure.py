@@ -9,6 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+# On a shared machine, the median of five short runs moves by a fifth.
+LEAST_SECONDS = 45
+
 
 @dataclass
 class Side:
@@ -42,7 +45,9 @@ def run(side: Side, folder: Path) -> Measured:
 def side_by_side(ours: Side, other: Side, folder: Path, repeats: int) -> list[Measured]:
     """Medians of runs that take turns, after one of ours that warms the caches."""
     run(ours, folder)
-    pairs = [(run(ours, folder), run(other, folder)) for _ in range(repeats)]
+    pairs, end = [], time.monotonic() + LEAST_SECONDS
+    while len(pairs) < repeats or time.monotonic() < end:
+        pairs.append((run(ours, folder), run(other, folder)))
     return [
         Measured(
             statistics.median(one.seconds for one in runs),

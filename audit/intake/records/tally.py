@@ -80,15 +80,18 @@ class Tally:
         if fields.identifier or fields.dates or not fields.read_as:
             return None
         letters = [column.letter for column in fields.read_as]
-        groups = batch.lazy().group_by(letters).agg(pl.col("row").min(), records=pl.len())
-        alike = groups.sort("row").collect(engine="streaming")
+        # Twice as quick as grouping by the texts. The chance that two of 50,000 different rows
+        # share their 64 bits is 1 in 10^10.
+        hashed = pl.DataFrame({"hash": batch.select(letters).hash_rows()}).with_row_index("at")
+        groups = hashed.group_by("hash").agg(pl.col("at").min(), records=pl.len()).sort("at")
+        alike = batch[groups["at"]]
         records = self._read(alike)
         filled = alike.select(pl.sum_horizontal(pl.col(letters).str.contains(r"\S"))).to_series()
         if records.select(
             (_IS_BAD | (_IS_AGELESS & (filled <= _MOST_CELLS_IN_A_NOTE))).any()
         ).item():
             return None
-        return records.with_columns(alike["records"])
+        return records.with_columns(groups["records"])
 
     def _read_each(self, batch: pl.DataFrame) -> pl.DataFrame:
         records = self._read(batch)
