@@ -20,6 +20,10 @@ _VERDICTS = {
     "consistent": "consistent with complete registration",
     "over": "more cases than expected",
 }
+_IS_METHOD = pl.col("is_chosen") | (pl.col("losses") != NO_LOSSES)
+UNADJUSTED = Note(
+    "Rows with no adjustment for natural losses are for comparison, and not counted as methods."
+)
 
 
 def sensitivity(sheet: Worksheet) -> Result:
@@ -42,6 +46,8 @@ def sensitivity(sheet: Worksheet) -> Result:
                 rows = ratios(build_worksheet(sheet.study, method, counts)).filter(basis="counts")
                 frames.append(_labelled(rows, method, is_chosen=False))
     rows = pl.concat(frames).sort("registry", maintain_order=True)
+    if len(rows.filter(~_IS_METHOD)):
+        notes.append(UNADJUSTED)
     return Result.of(rows, notes, sheet.settings, {"summary": _summary(rows)})
 
 
@@ -66,7 +72,7 @@ def _labelled(rows: pl.DataFrame, method: Method, *, is_chosen: bool) -> pl.Data
 def _summary(rows: pl.DataFrame) -> pl.DataFrame:
     """`survives` is null where there is no other method to try."""
     differs = pl.col("verdict") != pl.col("verdict").first()
-    tried = rows.filter(pl.col("is_chosen") | (pl.col("losses") != NO_LOSSES))
+    tried = rows.filter(_IS_METHOD)
     summary = tried.group_by("registry", maintain_order=True).agg(
         pl.col("verdict", "reason").first(),
         methods=pl.len(),

@@ -66,4 +66,5 @@ def test_whether_a_verdict_survives_ignores_no_losses():
     stable, fragile = (audit.sensitivity(file) for file in (WORKED_EXAMPLE, BRITISH_COLUMBIA))
     assert set(stable.filter(losses="none")["verdict"]) == {"over"}
     assert stable.tables["summary"]["survives"].item() is True
+    assert any("not counted as methods" in note for note in stable.notes)
     assert "Cuckle" in fragile.tables["summary"].filter(survives=False)["sentence"].item()

@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from measure import Measured, Side, side_by_side
@@ -22,8 +23,8 @@ AUDIT = Path(PYTHON).with_name("registry-audit")
 SMALL_AOE = [AUDIT, "aoe", REFERENCE / "demo" / "worked_example.csv"]
 
 GROUP_BY = """import duckdb
-rows = duckdb.sql('''SELECT registry, year, maternal_age, count(*), count(diagnosis)
-    FROM 'records.csv' GROUP BY ALL''').fetchall()
+rows = duckdb.sql('''SELECT registry, {year}, maternal_age, count(*), count(diagnosis)
+    FROM '{name}.csv' GROUP BY ALL''').fetchall()
 print(sum(row[3] for row in rows), sum(row[4] for row in rows))"""
 RENDER = """import duckdb, polars, numpy, scipy.special, click, jinja2, weasyprint
 import matplotlib.figure, matplotlib.backends.backend_svg
@@ -84,8 +85,8 @@ def rows(folder, peer):
 
         return Side([[AUDIT, command, "--db", f"{name}.duckdb", "--format", "csv"]], prepare)
 
-    def same_records(_, theirs):
-        status = table(output_of(folder, AUDIT, "status", "--db=records.duckdb", "--format=csv"))
+    def same_records(name, _, theirs):
+        status = table(output_of(folder, AUDIT, "status", f"--db={name}.duckdb", "--format=csv"))
         totals = [
             sum(float(row["total"]) for row in status if row["measure"] == measure)
             for measure in ("births", "live_cases")
@@ -110,16 +111,13 @@ def rows(folder, peer):
         0.4,
         agree=same_ratios,
     )
-    records = load("records", "--records", "births")
-    yield Row(
-        "records",
-        "load, 4 million records",
-        records,
-        python(GROUP_BY),
-        2.0,
-        lambda _: 1000,
-        same_records,
-    )
+    # With ids and dates there is no limit on time: the yardstick does not look for repeats.
+    for name, work, year, most in (
+        ("records", "load, 4 million records", "year", 2.0),
+        ("dated", "the same, with ids and dates", "year(date_of_birth)", math.inf),
+    ):
+        ours, bare = load(name, "--records", "births"), GROUP_BY.format(name=name, year=year)
+        yield Row(name, work, ours, python(bare), most, lambda _: 1000, partial(same_records, name))
     pdf = audit("report", "one.csv", "-o", "one.pdf")
     yield Row(
         "pdf",

@@ -4,6 +4,7 @@ import polars as pl
 
 from audit.ascertainment.disclosure import as_printed
 from audit.ascertainment.ratio import with_ratio
+from audit.ascertainment.sensitivity import UNADJUSTED
 from audit.reference.catalogue import catalogue
 from audit.report.document import (
     Block,
@@ -111,6 +112,7 @@ def sensitivity(results: AuditResults) -> Section | LeftOut:
     note = "The first row is the method of this report."
     if results.disclosure is None:
         text += " " + result.tables["summary"]["sentence"][0]
+        note += f" {UNADJUSTED}" if UNADJUSTED in result.notes else ""
     else:
         rows = rows.filter(losses=sheet.method.losses.name)
         if results.total["rounded"]:
