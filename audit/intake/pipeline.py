@@ -85,7 +85,8 @@ class Reading:
     def _read(self, given: Input, number: int) -> None:
         if isinstance(given, pl.DataFrame):
             place = Place(f"data frame {number}" if self._choices.several_files else "data frame")
-            self._read_grids(place.file, lambda: frame_sha256(given), [frame_grid(place, given)])
+            sha256 = frame_sha256(given)
+            self._read_grids(place.file, lambda: sha256, [frame_grid(place, given)])
             return
         if not isinstance(given, str | os.PathLike):
             raise OptionError(
