@@ -11,16 +11,13 @@ from audit.ascertainment.method import choose_rates
 from audit.completion.study import Study
 from audit.errors import OptionError
 from audit.files import PathLike
-from audit.prevalence.births import modelled_births
-from audit.prevalence.chromosomal import chromosomal_disorders, from_share_35
+from audit.prevalence.births import BirthsSettings, modelled_births
+from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders, from_share_35
+from audit.prevalence.inputs.own_tables import OwnTable
 from audit.prevalence.life_lost import LifeLostSettings, registry_years_lost, years_lost
-from audit.prevalence.outcomes import ChromosomalSettings
-from audit.prevalence.own_counts import read_counts
-from audit.prevalence.own_survival import read_life_table, with_factors
-from audit.prevalence.own_tables import OwnTable
-from audit.prevalence.population import people_alive
-from audit.prevalence.settings import BirthsSettings, PopulationSettings, Scenario
-from audit.prevalence.validation import ValidationSettings, validate
+from audit.prevalence.people import PopulationSettings, Scenario, people_alive
+from audit.prevalence.people.validation import ValidationSettings, read_counts, validate
+from audit.prevalence.survival.own_survival import read_life_table, with_factors
 from audit.reference.survival import reconstructed_survival
 from audit.result import Result
 from audit.text import listed

@@ -8,9 +8,11 @@ import polars as pl
 
 from audit.completion.study import Study
 from audit.errors import DataError, OptionError
-from audit.prevalence.births import modelled_births
-from audit.prevalence.own_survival import SEXES
-from audit.prevalence.settings import MODEL_YEARS, BirthsSettings, require_between
+from audit.prevalence.births.model import modelled_births
+from audit.prevalence.births.settings import BirthsSettings
+from audit.prevalence.inputs.options import require_between
+from audit.prevalence.people.settings import MODEL_YEARS
+from audit.prevalence.survival.own_survival import SEXES
 from audit.reference.survival import Survival, life_expectancy_1970, reconstructed_survival
 from audit.result import Note, Result
 from audit.years import FIRST_YEAR, YearRange, periods_text

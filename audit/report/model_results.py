@@ -8,12 +8,10 @@ import polars as pl
 from audit.completion.study import Study
 from audit.errors import AuditError
 from audit.prevalence.births import modelled_births
-from audit.prevalence.chromosomal import chromosomal_disorders
+from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders
 from audit.prevalence.life_lost import LifeLostSettings, registry_years_lost
 from audit.prevalence.observed import observed_prevalence
-from audit.prevalence.outcomes import ChromosomalSettings
-from audit.prevalence.population import people_alive
-from audit.prevalence.settings import MODEL_YEARS
+from audit.prevalence.people import MODEL_YEARS, people_alive
 from audit.report.results import AuditResults
 from audit.result import Result
 from audit.years import YearRange

@@ -4,8 +4,7 @@ import pytest
 from pytest import approx
 
 from audit.errors import DataError, OptionError
-from audit.prevalence.births import modelled_births
-from audit.prevalence.settings import BirthsSettings
+from audit.prevalence.births import BirthsSettings, modelled_births
 from audit.reference.rates import reference_rates
 from audit.result import Note
 from audit.years import YearRange

@@ -2,8 +2,7 @@ import pytest
 from pytest import approx
 
 from audit.errors import OptionError
-from audit.prevalence.chromosomal import chromosomal_disorders, from_share_35
-from audit.prevalence.outcomes import ChromosomalSettings
+from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders, from_share_35
 from audit.years import YearRange
 from tests.prevalence.builders import births, cases, said, study, suppressed
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from audit.prevalence.draws import simulated_limits
+from audit.prevalence.people.draws import simulated_limits
 
 MEANS = np.array([[0, 0.3, 4, 150, 25_000, 3_000_000]], dtype=float)
 NONE = np.zeros_like(MEANS)

@@ -5,9 +5,8 @@ from pytest import approx
 
 from audit.errors import DataError
 from audit.prevalence.births import modelled_births
-from audit.prevalence.chromosomal import chromosomal_disorders
-from audit.prevalence.outcomes import ChromosomalSettings
-from audit.prevalence.population import people_alive
+from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders
+from audit.prevalence.people import people_alive
 from tests.prevalence.builders import births, morris, said, study
 
 

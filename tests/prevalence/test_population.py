@@ -5,8 +5,7 @@ from pytest import approx
 from scipy import stats
 
 from audit.errors import DataError, OptionError
-from audit.prevalence.population import people_alive
-from audit.prevalence.settings import PopulationSettings, Scenario
+from audit.prevalence.people import PopulationSettings, Scenario, people_alive
 from audit.reference.survival import Survival, for_every_cohort
 from tests.prevalence.builders import NATURAL, births, cases, figures, said, study, suppressed
 

@@ -5,9 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from audit.prevalence.cohorts import Cohorts
-from audit.prevalence.population import people_alive
-from audit.prevalence.settings import PopulationSettings
+from audit.prevalence.people import PopulationSettings, people_alive
+from audit.prevalence.people.cohorts import Cohorts
 from audit.reference.survival import Survival, for_every_cohort, reconstructed_survival
 from tests.prevalence.builders import NATURAL, births, figures, study
 

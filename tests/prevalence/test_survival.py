@@ -6,8 +6,8 @@ from pytest import approx
 
 import audit
 from audit.errors import InputError
-from audit.prevalence.own_survival import read_life_table, with_factors
-from audit.prevalence.reconstruction import derived_tables
+from audit.prevalence.survival.own_survival import read_life_table, with_factors
+from audit.prevalence.survival.reconstruction import derived_tables
 from audit.reference.catalogue import catalogue
 from audit.reference.survival import reconstructed_survival
 from audit.stats.loess import loess

@@ -6,9 +6,8 @@ import pytest
 from pytest import approx
 
 from audit.errors import DataError, InputError
-from audit.prevalence.own_counts import read_counts
-from audit.prevalence.settings import PopulationSettings
-from audit.prevalence.validation import ValidationSettings, validate
+from audit.prevalence.people import PopulationSettings
+from audit.prevalence.people.validation import ValidationSettings, read_counts, validate
 from audit.reference.survival import Survival, for_every_cohort
 from tests.prevalence.builders import NATURAL, births, figures, said, study
 

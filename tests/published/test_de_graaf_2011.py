@@ -9,8 +9,7 @@ from pytest import approx
 
 import audit
 from audit.api.options import open_study
-from audit.prevalence.population import people_alive
-from audit.prevalence.settings import PopulationSettings, Scenario
+from audit.prevalence.people import PopulationSettings, Scenario, people_alive
 from audit.reference.rates import reference_rates
 from audit.reference.survival import reconstructed_survival
 from audit.years import YearRange

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from audit.completion.by_age import Flags
 from audit.errors import DataError
-from audit.prevalence.evidence import LIVE_BIRTHS_PER_TERMINATION
-from audit.prevalence.live_counts import Counted, counted_in, live_births, undercount_factors
-from audit.prevalence.registries import Remark
-from audit.prevalence.settings import SOURCES, BirthsSettings
-from audit.prevalence.timeline import (
+from audit.prevalence.births.live_counts import Counted, counted_in, live_births, undercount_factors
+from audit.prevalence.births.settings import SOURCES, BirthsSettings
+from audit.prevalence.inputs.evidence import LIVE_BIRTHS_PER_TERMINATION
+from audit.prevalence.inputs.registries import Remark
+from audit.prevalence.inputs.timeline import (
     CALENDAR,
     DATED,
     Timeline,

@@ -7,7 +7,13 @@ import numpy as np
 
 from audit.errors import Fault, InputError, Place
 from audit.intake.small_tables import SmallTable
-from audit.prevalence.own_tables import OwnTable, age_bands, read_table, whole_numbers, year_ranges
+from audit.prevalence.inputs.own_tables import (
+    OwnTable,
+    age_bands,
+    read_table,
+    whole_numbers,
+    year_ranges,
+)
 from audit.reference.survival import COHORTS, Survival, for_every_cohort
 from audit.stats.intervals import Floats
 from audit.text import listed

@@ -18,8 +18,8 @@ from audit.completion.by_age import Flags
 from audit.completion.gaps import check_gaps
 from audit.completion.study import PERIOD, Study
 from audit.errors import DataError
-from audit.prevalence.evidence import births_by_period, reported_by_period
-from audit.prevalence.registries import NO_YEAR, Remark
+from audit.prevalence.inputs.evidence import births_by_period, reported_by_period
+from audit.prevalence.inputs.registries import NO_YEAR, Remark
 from audit.reference.rates import Rates
 from audit.stats.intervals import Floats
 from audit.years import LAST_YEAR, YearRange, periods_text

@@ -7,21 +7,28 @@ import polars as pl
 
 from audit.completion.study import Study
 from audit.errors import DataError, OptionError
-from audit.prevalence.births import require_down_syndrome
-from audit.prevalence.cohorts import Cohorts, Years, birth_years, in_bands
-from audit.prevalence.draws import simulated_limits
-from audit.prevalence.live_counts import Counted
-from audit.prevalence.projection import (
+from audit.prevalence.births.live_counts import Counted
+from audit.prevalence.births.model import require_down_syndrome
+from audit.prevalence.births.reductions import pooled_counts
+from audit.prevalence.inputs.registries import NO_YEAR, Remark, for_each_registry
+from audit.prevalence.inputs.timeline import (
+    CALENDAR,
+    DATED,
+    Timeline,
+    timelines,
+    years_text,
+    years_where,
+)
+from audit.prevalence.people.cohorts import Cohorts, Years, birth_years, in_bands
+from audit.prevalence.people.draws import simulated_limits
+from audit.prevalence.people.projection import (
     FIRST_YEARS_AVERAGED,
     Generations,
     generations,
     last_known,
     years_of_data,
 )
-from audit.prevalence.reductions import pooled_counts
-from audit.prevalence.registries import NO_YEAR, Remark, for_each_registry
-from audit.prevalence.settings import MODEL_YEARS, PopulationSettings
-from audit.prevalence.timeline import CALENDAR, DATED, Timeline, timelines, years_text, years_where
+from audit.prevalence.people.settings import MODEL_YEARS, PopulationSettings
 from audit.reference.survival import RECONSTRUCTION, Survival
 from audit.result import Note, Result
 from audit.stats.intervals import Floats

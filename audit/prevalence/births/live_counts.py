@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from audit.prevalence.settings import BirthsSettings
-from audit.prevalence.timeline import CALENDAR, DATED, Timeline
+from audit.prevalence.births.settings import BirthsSettings
+from audit.prevalence.inputs.timeline import CALENDAR, DATED, Timeline
 from audit.stats.intervals import Floats
 
 

@@ -6,7 +6,13 @@ import polars as pl
 
 from audit.errors import Fault, InputError, Place
 from audit.names import name_key
-from audit.prevalence.own_tables import OLDEST_AGE, OwnTable, age_bands, read_table, year_ranges
+from audit.prevalence.inputs.own_tables import (
+    OLDEST_AGE,
+    OwnTable,
+    age_bands,
+    read_table,
+    year_ranges,
+)
 
 MEASURES = ("people", "deaths")
 COUNTS = pl.Schema(

@@ -8,12 +8,13 @@ import polars as pl
 from audit.completion.by_age import Flags
 from audit.completion.study import PERIOD, Study
 from audit.errors import OptionError
-from audit.prevalence.births import covered_by
-from audit.prevalence.evidence import reported_by_period
-from audit.prevalence.outcomes import COUNTS, ChromosomalSettings, outcome_rows
-from audit.prevalence.registries import NO_YEAR, Remark, for_each_registry, without_years
-from audit.prevalence.settings import default_rates, require_between
-from audit.prevalence.timeline import Figure, Timeline, period_rows, timelines, years_where
+from audit.prevalence.births.model import covered_by
+from audit.prevalence.births.settings import default_rates
+from audit.prevalence.chromosomal.outcomes import COUNTS, ChromosomalSettings, outcome_rows
+from audit.prevalence.inputs.evidence import reported_by_period
+from audit.prevalence.inputs.options import require_between
+from audit.prevalence.inputs.registries import NO_YEAR, Remark, for_each_registry, without_years
+from audit.prevalence.inputs.timeline import Figure, Timeline, period_rows, timelines, years_where
 from audit.reference.chromosomal import DOWN, disorders, down_per_1000
 from audit.reference.losses import reference_losses
 from audit.result import Note, Result

@@ -8,7 +8,7 @@ results. Births that were counted are fixed, and their survivors binomial.
 import numpy as np
 from scipy.special import bdtr, pdtr
 
-from audit.prevalence.cohorts import Years
+from audit.prevalence.people.cohorts import Years
 from audit.stats.intervals import Floats, Limits
 
 

@@ -9,10 +9,17 @@ import polars as pl
 from audit.ascertainment.method import check_confidence
 from audit.completion.by_age import Flags
 from audit.errors import OptionError
-from audit.prevalence.reductions import BEFORE_DIAGNOSIS, NO_SOURCE
-from audit.prevalence.registries import NO_YEAR, Remark
-from audit.prevalence.settings import require_between, require_choice
-from audit.prevalence.timeline import CALENDAR, DATED, Figure, period_rows, unknown, years_where
+from audit.prevalence.births.reductions import BEFORE_DIAGNOSIS, NO_SOURCE
+from audit.prevalence.inputs.options import require_between, require_choice
+from audit.prevalence.inputs.registries import NO_YEAR, Remark
+from audit.prevalence.inputs.timeline import (
+    CALENDAR,
+    DATED,
+    Figure,
+    period_rows,
+    unknown,
+    years_where,
+)
 from audit.reference.chromosomal import DOWN, disorders, termination_shares
 from audit.stats.intervals import Floats
 

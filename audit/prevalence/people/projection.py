@@ -8,12 +8,19 @@ import numpy as np
 
 from audit.completion.by_age import Flags
 from audit.errors import DataError
-from audit.prevalence.cohorts import Cohorts
-from audit.prevalence.live_counts import Counted
-from audit.prevalence.reductions import BEFORE_DIAGNOSIS, Reductions, reductions
-from audit.prevalence.registries import Remark
-from audit.prevalence.settings import PopulationSettings, Scenario
-from audit.prevalence.timeline import CALENDAR, DATED, Timeline, joined_up, years_text, years_where
+from audit.prevalence.births.live_counts import Counted
+from audit.prevalence.births.reductions import BEFORE_DIAGNOSIS, Reductions, reductions
+from audit.prevalence.inputs.registries import Remark
+from audit.prevalence.inputs.timeline import (
+    CALENDAR,
+    DATED,
+    Timeline,
+    joined_up,
+    years_text,
+    years_where,
+)
+from audit.prevalence.people.cohorts import Cohorts
+from audit.prevalence.people.settings import PopulationSettings, Scenario
 from audit.stats.intervals import Floats
 from audit.years import YearRange
 

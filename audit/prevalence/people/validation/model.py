@@ -9,18 +9,19 @@ import polars as pl
 from audit.completion.study import PERIOD, Study
 from audit.errors import DataError
 from audit.names import choose_registries
-from audit.prevalence.births import require_down_syndrome
-from audit.prevalence.cohorts import Cohorts
-from audit.prevalence.enrolment import late_enrolment
-from audit.prevalence.live_counts import Counted
-from audit.prevalence.own_counts import band_text
-from audit.prevalence.own_tables import OLDEST_AGE
-from audit.prevalence.population import early_remarks, model_note
-from audit.prevalence.projection import generations, years_of_data
-from audit.prevalence.reductions import pooled_counts
-from audit.prevalence.registries import Remark, for_each_registry
-from audit.prevalence.settings import MODEL_YEARS, PopulationSettings, require_between
-from audit.prevalence.timeline import Timeline, timelines
+from audit.prevalence.births.live_counts import Counted
+from audit.prevalence.births.model import require_down_syndrome
+from audit.prevalence.births.reductions import pooled_counts
+from audit.prevalence.inputs.options import require_between
+from audit.prevalence.inputs.own_tables import OLDEST_AGE
+from audit.prevalence.inputs.registries import Remark, for_each_registry
+from audit.prevalence.inputs.timeline import Timeline, timelines
+from audit.prevalence.people.cohorts import Cohorts
+from audit.prevalence.people.model import early_remarks, model_note
+from audit.prevalence.people.projection import generations, years_of_data
+from audit.prevalence.people.settings import MODEL_YEARS, PopulationSettings
+from audit.prevalence.people.validation.enrolment import late_enrolment
+from audit.prevalence.people.validation.own_counts import band_text
 from audit.result import Note, Result
 from audit.stats.intervals import Floats
 from audit.years import YearRange, with_year

@@ -1,6 +1,6 @@
 """Builds the survival tables in `reference/` from the figures that de Graaf 2011 prints.
 
-After changing one of those figures, run `python -m audit.prevalence.reconstruction`.
+After changing one of those figures, run `python -m audit.prevalence.survival.reconstruction`.
 """
 
 import numpy as np

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from audit.prevalence.registries import Remark
+from audit.prevalence.inputs.registries import Remark
 
 ENROLMENT = pl.Schema(
     {

@@ -7,11 +7,11 @@ from audit.completion.by_age import Flags
 from audit.completion.study import Study
 from audit.dataset import CONDITIONS
 from audit.errors import DataError
-from audit.prevalence.live_counts import Counted
-from audit.prevalence.reductions import pooled_counts, reductions
-from audit.prevalence.registries import Remark, for_each_registry
-from audit.prevalence.settings import BirthsSettings
-from audit.prevalence.timeline import (
+from audit.prevalence.births.live_counts import Counted
+from audit.prevalence.births.reductions import pooled_counts, reductions
+from audit.prevalence.births.settings import BirthsSettings
+from audit.prevalence.inputs.registries import Remark, for_each_registry
+from audit.prevalence.inputs.timeline import (
     CALENDAR,
     DATED,
     Figure,

@@ -1,0 +1,1 @@
+"""Survival curves: building ours, and reading or adapting a user's."""
