@@ -9,10 +9,11 @@ from functools import cached_property
 import polars as pl
 
 from audit.ages import AgeRange
-from audit.dataset import DEFAULT_CONDITION, Dataset
+from audit.dataset import DEFAULT_CONDITION, Dataset, Source
 from audit.names import is_simulated
 from audit.result import Note
 from audit.text import listed
+from audit.words import Sentence, say
 from audit.years import YearRange, periods_text
 
 PERIOD = ["registry", "year_from", "year_to"]
@@ -41,6 +42,24 @@ class Study:
     years: YearRange | None = None
     ages: AgeRange | None = None
     condition: str = DEFAULT_CONDITION
+
+    @classmethod
+    def of(
+        cls,
+        data: Dataset,
+        years: YearRange | None = None,
+        ages: AgeRange | None = None,
+        condition: str = DEFAULT_CONDITION,
+    ) -> Study:
+        return cls(data, years, ages, condition)
+
+    def with_data(self, data: Dataset) -> Study:
+        """The same selection, asked of other counts."""
+        return replace(self, data=data)
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.data.sources
 
     @cached_property
     def registries(self) -> list[str]:
@@ -93,6 +112,8 @@ class Study:
         if affected.is_empty():
             return []
         names = affected["registry"].unique().sort()
+        if isinstance(text, Sentence):
+            return [text if len(self.registries) == 1 else _about(names.to_list(), text)]
         who = f"{listed(names)}: " if len(self.registries) > 1 else ""
         years = ""
         if "{years}" in text:
@@ -102,3 +123,24 @@ class Study:
                 years = f"years within {years}"  # they differ by registry
         wordings = (text, without_counts or text)
         return [Note(*(who + wording.replace("{years}", years) for wording in wordings))]
+
+    @staticmethod
+    def years_of(affected: pl.DataFrame) -> str:
+        """The periods of `affected`, as a value for a note about it."""
+        periods = affected.select("year_from", "year_to").unique()
+        dated = periods.drop_nulls()
+        years: str = periods_text(dated.iter_rows())
+        if dated.is_empty():
+            years = say("counts with no year")
+        elif len(dated) < len(periods):
+            years = say("{years} and counts with no year", years=years)
+        if affected.select(PERIOD).n_unique() < affected["registry"].n_unique() * len(periods):
+            return say("years within {years}", years=years)  # they differ by registry
+        return years
+
+
+def _about(registries: list[str], note: Sentence) -> Sentence:
+    """The note under the registries' names, for the same audience and with the same advice."""
+    named = say("{registries}: {note}", registries=registries, note=note.advising(""))
+    wording = note.wording
+    return Sentence(replace(named.wording, audience=wording.audience, advice=wording.advice))
