@@ -41,6 +41,13 @@ def amount(value: float) -> str:
     return rounded(value, ",.1f").removesuffix(".0")
 
 
+def cases_text(value: float) -> str:
+    """Whole numbers, as a reader would say them; a decimal where that would mislead."""
+    if 0 < value < 0.05:
+        return f"{value:.1g}"
+    return rounded(value, ",.0f") if value >= 10 else amount(value)
+
+
 def counted(value: float, singular: str, plural: str | None = None) -> str:
     """`1 case`, `1,204 cases`."""
     number = amount(value)

@@ -4,20 +4,38 @@
 
 A template is a literal, so that Babel can collect it. A value is a number, with its format in the
 template; text, which is never translated; another `Sentence`; or a list of those.
+
+| Format, beside Python's | Gives |
+|---|---|
+| `amount` | 1,204 or 3.5: a decimal only if there is one |
+| `cases` | 238 or 3.5: whole from 10 up |
+| `limit` | 0.87, or 0.996 where 1.00 would hide the side |
+| `percent` | 13%, "under 1%" or "over 99%" |
+| `level` | 95% or 99.8% |
+| `p` | P = 0.026 or P < 0.001 |
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from string import Formatter
 from typing import Any, Literal
 
-from audit.text import amount, limit_text, listed, rounded
+from audit.text import amount, cases_text, level, limit_text, listed, p_text, rounded
 
 # "public" may stand in a published report: it tells nothing of any count of cases.
 # "staff" may stand in the audit. "operator" speaks of options and files, and stays in English.
 Audience = Literal["public", "staff", "operator"]
+_WIDEST_FIRST: tuple[Audience, ...] = ("public", "staff", "operator")
+_NUMBER_FORMATS = {
+    "amount": amount,
+    "cases": cases_text,
+    "limit": limit_text,
+    "level": level,
+    "p": p_text,
+}
+TOGETHER = "{sentences:together}"
 
 
 @dataclass(frozen=True)
@@ -55,17 +73,48 @@ class Sentence(str):
         return Sentence(replace(self.wording, advice=advice))
 
 
+@dataclass(frozen=True)
+class Listed:
+    """A list as a value, where a plain one will not do: that has "and", and names five at most."""
+
+    items: Sequence[Any]
+    most: int = 5
+    joiner: Literal["and", "or"] = "and"
+
+
 class English(Formatter):
-    """Beside Python's formats: `amount` has a decimal only if needed; `limit` is a ratio's."""
+    """Fills in a template. A report's language overrides the last three methods."""
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "together":
+            return " ".join(filter(None, map(self.text, value)))
         if isinstance(value, list | tuple):
-            return listed(self.format_field(item, format_spec) for item in value)
+            value = Listed(value)
+        if isinstance(value, Listed):
+            items = list(value.items)
+            if len(items) > value.most:
+                rest = say("{number:,.0f} more", number=len(items) - value.most + 1)
+                items = [*items[: value.most - 1], rest]
+            return self.list_of([self.format_field(i, format_spec) for i in items], value.joiner)
         if isinstance(value, str) or not format_spec:
-            return str(value)
-        if format_spec == "amount":
-            return amount(value)
-        return limit_text(value) if format_spec == "limit" else rounded(value, format_spec)
+            return self.text(value if isinstance(value, str) else str(value))
+        if format_spec == "percent":
+            if 0.995 <= value < 1:
+                return self.text(say("over {share:.0%}", share=0.99))
+            if 0 < value < 0.005:
+                return self.text(say("under {share:.0%}", share=0.01))
+            format_spec = ".0%"
+        named = _NUMBER_FORMATS.get(format_spec)
+        return self.digits(named(value) if named else rounded(value, format_spec))
+
+    def text(self, words: str) -> str:
+        return str(words)
+
+    def digits(self, number: str) -> str:
+        return number
+
+    def list_of(self, items: list[str], joiner: Literal["and", "or"]) -> str:
+        return listed(items, len(items), joiner)
 
 
 def say(template: str, /, **values: Any) -> Sentence:
@@ -75,3 +124,26 @@ def say(template: str, /, **values: Any) -> Sentence:
 def say_counted(singular: str, plural: str, /, count: float, **values: Any) -> Sentence:
     """`say_counted("{count:amount} case is late.", "{count:amount} cases are late.", n)`."""
     return Sentence(Wording(singular, {**values, "count": count}, plural))
+
+
+def say_stored(template: str, /, **values: Any) -> Sentence:
+    """For words kept in `reference/`. scripts/translations.py must know where to collect them."""
+    return Sentence(Wording(template, values))
+
+
+def together(*sentences: str | None) -> Sentence:
+    """Whole sentences in a row, less any None, for the narrowest of their audiences."""
+    kept = tuple(filter(None, sentences))
+    narrowest = max(map(audience_of, kept), key=_WIDEST_FIRST.index, default=_WIDEST_FIRST[0])
+    return Sentence(Wording(TOGETHER, {"sentences": kept}, audience=narrowest))
+
+
+def audience_of(note: str) -> Audience:
+    """A plain string cannot be translated, and nothing is known of what it holds."""
+    return note.wording.audience if isinstance(note, Sentence) else "operator"
+
+
+def for_audience(notes: Iterable[str], audience: Audience) -> list[str]:
+    """The notes that this audience may read, each once."""
+    allowed = _WIDEST_FIRST[: _WIDEST_FIRST.index(audience) + 1]
+    return list(dict.fromkeys(note for note in notes if audience_of(note) in allowed))
