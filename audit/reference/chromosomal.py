@@ -8,8 +8,18 @@ from numpy.typing import NDArray
 
 from audit.ages import OLDEST, YOUNGEST
 from audit.reference.catalogue import catalogue
+from audit.words import say
 
 DOWN = "down"
+TOTAL = "total"
+DISORDER_NAMES = {
+    DOWN: say("Down syndrome"),
+    "other_trisomies": say("Trisomies 13, 18"),
+    "rare_autosomal": say("Rare autosomal"),
+    "turner": say("Turner syndrome"),
+    "klinefelter": say("Klinefelter syndrome"),
+    TOTAL: say("Total"),
+}
 
 
 @cache

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from audit.reference.catalogue import catalogue
+from audit.words import Sentence, say
 from audit.years import FIRST_YEAR, LAST_YEAR
 
 Shares = NDArray[np.float64]
@@ -17,10 +19,37 @@ Shares = NDArray[np.float64]
 COHORTS = np.arange(FIRST_YEAR, LAST_YEAR + 1)
 CHILD_AGES = (1, 5, 10)
 CHILD_COLUMNS = tuple(f"survival_{age}y" for age in CHILD_AGES)
-MODERN_ADULT_CURVE_FROM = 1955
-RECONSTRUCTION = "our reconstruction of de Graaf and others 2011"
 
 _MEAN_AGE_AT_INFANT_DEATH = 4 / 12
+
+
+class Curve(NamedTuple):
+    """How a built-in curve is made. `studies` and `childhood` are names in the catalogue."""
+
+    name: Sentence
+    studies: str
+    study_year: pl.Expr
+    childhood: str
+    modern_adulthood_from: int
+
+
+DEFAULT_CURVE = "de-graaf-2011"
+CURVES = {
+    DEFAULT_CURVE: Curve(
+        say("our reconstruction of de Graaf and others 2011"),
+        studies="child-survival-studies",
+        study_year=pl.col("last_year"),
+        childhood="child-survival",
+        modern_adulthood_from=1955,
+    ),
+    "follow-up": Curve(
+        say("our construction from follow-up studies"),
+        studies="follow-up-studies",
+        study_year=(pl.col("first_year") + pl.col("last_year")) / 2,
+        childhood="child-survival-follow-up",
+        modern_adulthood_from=1950,
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +85,7 @@ def for_every_cohort(cohorts: ArrayLike, curves: Shares) -> Shares:
     return np.column_stack([np.interp(COHORTS, known, column) for column in curves.T])
 
 
-def joined_curves(child: pl.DataFrame, adult: pl.DataFrame) -> Survival:
+def joined_curves(curve: Curve, child: pl.DataFrame, adult: pl.DataFrame) -> Survival:
     """Each cohort's childhood, then the adult curve of each calendar year it lives through."""
     points = for_every_cohort(child["cohort"], child.select(CHILD_COLUMNS).to_numpy() / 100)
     points = np.column_stack([np.ones(len(COHORTS)), points])
@@ -66,12 +95,12 @@ def joined_curves(child: pl.DataFrame, adult: pl.DataFrame) -> Survival:
 
     calendar_year = COHORTS[:, None] + adult["age"].to_numpy()[:-1]
     each_year = np.where(
-        calendar_year < MODERN_ADULT_CURVE_FROM,
+        calendar_year < curve.modern_adulthood_from,
         _to_next_birthday(adult["before_1955"].to_numpy()),
         _to_next_birthday(adult["from_1955"].to_numpy()),
     )
     adulthood = childhood[:, -1:] * np.cumprod(each_year, axis=1)
-    return Survival(RECONSTRUCTION, np.hstack([childhood, adulthood]))
+    return Survival(curve.name, np.hstack([childhood, adulthood]))
 
 
 def _to_next_birthday(curve: Shares) -> Shares:
@@ -79,8 +108,16 @@ def _to_next_birthday(curve: Shares) -> Shares:
 
 
 @cache
-def reconstructed_survival() -> Survival:
-    return joined_curves(catalogue()["child-survival"].read(), catalogue()["adult-survival"].read())
+def reconstructed_survival(key: str = DEFAULT_CURVE) -> Survival:
+    curve, entries = CURVES[key], catalogue()
+    return joined_curves(curve, entries[curve.childhood].read(), entries["adult-survival"].read())
+
+
+@cache
+def us_infant_mortality() -> tuple[Shares, Shares]:
+    """The years, and the lowest infant mortality per 1,000 that each had seen."""
+    table = catalogue()["us-infant-mortality"].read()
+    return table["year"].to_numpy(), table["infant_mortality"].cum_min().to_numpy()
 
 
 def life_expectancy_1970(sex: str) -> float:

@@ -29,7 +29,7 @@ from audit.prevalence.people.projection import (
     years_of_data,
 )
 from audit.prevalence.people.settings import MODEL_YEARS, PopulationSettings
-from audit.reference.survival import RECONSTRUCTION, Survival
+from audit.reference.survival import CURVES, Survival
 from audit.result import Note, Result
 from audit.stats.intervals import Floats
 from audit.years import YearRange
@@ -63,7 +63,7 @@ def model_note(survival: Survival) -> Note:
     return Note(
         "These are a model's estimates, not counts: each year's live births with Down syndrome "
         f"pass through a survival curve ({survival.name}), and nobody moves in or out."
-        + (curves if RECONSTRUCTION in survival.name else "")
+        + (curves if CURVES["de-graaf-2011"].name in survival.name else "")
     )
 
 

@@ -1,4 +1,4 @@
-"""Builds the survival tables in `reference/` from the figures that de Graaf 2011 prints.
+"""Builds the survival tables in `reference/` from the figures that the papers print.
 
 After changing one of those figures, run `python -m audit.prevalence.survival.reconstruction`.
 """
@@ -8,7 +8,7 @@ import polars as pl
 from scipy.interpolate import PchipInterpolator
 
 from audit.reference.catalogue import catalogue
-from audit.reference.survival import CHILD_COLUMNS, joined_curves
+from audit.reference.survival import CHILD_COLUMNS, CURVES, DEFAULT_CURVE, Curve, joined_curves
 from audit.resources import REFERENCE
 from audit.stats.intervals import Floats
 from audit.stats.loess import loess
@@ -17,12 +17,12 @@ from audit.stats.loess import loess
 EARLY_HAZARD_MULTIPLE = 6
 
 
-def child_survival() -> pl.DataFrame:
-    """A smooth of the studies on their last year of birth, then the paper's stated values."""
-    studies = catalogue()["child-survival-studies"].read()
+def child_survival(curve: Curve) -> pl.DataFrame:
+    """A smooth of the curve's studies on their years of birth, then the paper's stated values."""
+    studies = catalogue()[curve.studies].read().with_columns(year=curve.study_year)
     stated = catalogue()["child-survival-stated"].read()
     stated_cohorts = stated["cohort"].to_numpy()
-    cohorts = np.arange(studies["last_year"].to_numpy().min(), stated_cohorts[-1] + 1)
+    cohorts = np.arange(int(studies["year"].to_numpy().min()), stated_cohorts[-1] + 1)
     at_ten = _smoothed(studies, CHILD_COLUMNS[-1], cohorts.astype(float))
 
     columns = []
@@ -39,7 +39,7 @@ def child_survival() -> pl.DataFrame:
 
 def _smoothed(studies: pl.DataFrame, column: str, cohorts: Floats) -> Floats:
     known = studies.drop_nulls(column)
-    years = known["last_year"].cast(pl.Float64).to_numpy()
+    years = known["year"].cast(pl.Float64).to_numpy()
     return np.where(cohorts < years.min(), np.nan, loess(years, known[column].to_numpy(), cohorts))
 
 
@@ -63,13 +63,15 @@ def adult_survival() -> pl.DataFrame:
 
 def derived_tables() -> dict[str, pl.DataFrame]:
     """Each table that is computed from the others, by its name in the catalogue."""
-    child, adult = child_survival(), adult_survival()
-    years = joined_curves(child, adult).life_expectancy(child["cohort"].to_numpy())
-    return {
-        "child-survival": child,
-        "adult-survival": adult,
-        "life-expectancy": child.select("cohort", life_expectancy=pl.Series(years.round(2))),
-    }
+    adult = adult_survival()
+    children = {curve.childhood: child_survival(curve) for curve in CURVES.values()}
+    cohorts = children[CURVES[DEFAULT_CURVE].childhood]["cohort"].to_numpy()
+    expectancy = {"cohort": cohorts}
+    for key, curve in CURVES.items():
+        column = "life_expectancy" if key == DEFAULT_CURVE else key.replace("-", "_")
+        survival = joined_curves(curve, children[curve.childhood], adult)
+        expectancy[column] = survival.life_expectancy(cohorts).round(2)
+    return {**children, "adult-survival": adult, "life-expectancy": pl.DataFrame(expectancy)}
 
 
 if __name__ == "__main__":
