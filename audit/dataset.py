@@ -6,12 +6,14 @@ Rules that every `Dataset` keeps, so that nothing after intake checks them again
 - For one registry, condition and measure, periods do not overlap, nor do the age bands of a period.
 - Values are finite and not negative. Null is "not reported", never zero.
 - A suppressed or missing cell keeps its row, is null there, and has a row in `gaps`.
+- `listings` and `genetic` describe periods and conditions that `cases` has.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import polars as pl
 
@@ -25,6 +27,8 @@ OUTCOMES = ("live_cases", "stillborn_cases", *TERMINATIONS)
 _PERIOD = {"registry": pl.String(), "year_from": pl.Int16(), "year_to": pl.Int16()}
 _AGE = {"age_from": pl.Int16(), "age_to": pl.Int16()}
 _CONDITION = {"condition": pl.String()}
+PERIOD = list(_PERIOD)
+AGE = list(_AGE)
 
 KEYS: dict[str, dict[str, pl.DataType]] = {
     "births": {**_PERIOD, **_AGE},
@@ -36,8 +40,16 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "births": ("births",),
     "cases": OUTCOMES,
     "summaries": ("observed", "expected", "births", "cases"),
-    "figures": ("population", "reduction", "prenatal_diagnoses"),
+    "figures": (
+        "population",
+        "reduction",
+        "prenatal_diagnoses",
+        "postnatal_diagnoses",
+        "unknown_outcomes",
+        "infant_mortality",
+    ),
 }
+LEVELS = ("population", "reduction", "infant_mortality")  # these have no sum over years
 SCHEMAS = {
     kind: pl.Schema({**keys, **dict.fromkeys(MEASURES[kind], pl.Float64())})
     for kind, keys in KEYS.items()
@@ -55,6 +67,30 @@ GAPS = pl.Schema(
         "place": pl.String(),
     }
 )
+
+# What else is known of one condition's cases in one period, at all maternal ages.
+_CASES_OF = {**_PERIOD, **_CONDITION}
+DETAILS = {
+    # The list that defines the condition. `births` is null, unless the condition has births of
+    # its own, such as those of one sex. `genetic_known` says that `genetic` is complete.
+    "listings": pl.Schema(
+        {**_CASES_OF, "list": pl.String(), "births": pl.Float64(), "genetic_known": pl.Boolean()}
+    ),
+    # The cases that have a genetic condition too: `genetic` is "chromosomal" or "other".
+    "genetic": pl.Schema(
+        {**_CASES_OF, "genetic": pl.String(), **dict.fromkeys(OUTCOMES, pl.Float64())}
+    ),
+    # The cases that exactly the sources in `found_by` knew. `sources` names all that were
+    # searched, in the user's order; `found_by` is sorted.
+    "captures": pl.Schema(
+        {**_CASES_OF, "sources": pl.String(), "found_by": pl.String(), "cases": pl.Float64()}
+    ),
+}
+SOURCE_SEPARATOR = " | "
+MOST_SOURCES = 8
+
+# The tree of each list in `listings`, in order, since a user's own list may be gone by next year.
+LIST_ENTRIES = pl.Schema(dict.fromkeys(["list", "condition", "name", "parent"], pl.String()))
 
 CAVEAT_SEPARATOR = " | "  # between those that an export carries
 
@@ -81,6 +117,10 @@ class Dataset:
     gaps: pl.DataFrame = field(default_factory=GAPS.to_frame)
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
+    listings: pl.DataFrame = field(default_factory=DETAILS["listings"].to_frame)
+    genetic: pl.DataFrame = field(default_factory=DETAILS["genetic"].to_frame)
+    captures: pl.DataFrame = field(default_factory=DETAILS["captures"].to_frame)
+    list_entries: pl.DataFrame = field(default_factory=LIST_ENTRIES.to_frame)
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
@@ -88,8 +128,8 @@ class Dataset:
 
     @property
     def frames(self) -> dict[str, pl.DataFrame]:
-        """The tables and the gaps."""
-        return {**self.tables, "gaps": self.gaps}
+        """Every frame that has a registry: the tables, the gaps and the details."""
+        return {name: getattr(self, name) for name in (*SCHEMAS, "gaps", *DETAILS)}
 
     @property
     def caveats(self) -> list[str]:
@@ -104,8 +144,10 @@ class Dataset:
 
     def mapped(self, change: Callable[[pl.DataFrame], pl.DataFrame]) -> Dataset:
         """This data with `change` applied to each of its frames."""
-        changed = {name: change(frame) for name, frame in self.frames.items()}
-        return Dataset(**changed, sources=self.sources, notes=self.notes)
+        return self.with_frames({name: change(frame) for name, frame in self.frames.items()})
+
+    def with_frames(self, frames: Mapping[str, Any]) -> Dataset:
+        return replace(self, **frames)
 
     def suppressed_as(self, each: float | None) -> Dataset:
         """This data with its gaps filled in, and a caveat that says so. None leaves them."""

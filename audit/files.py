@@ -13,6 +13,14 @@ PathLike = str | os.PathLike[str]
 
 # A spreadsheet runs a CSV cell that starts with one of these as a formula.
 _FORMULA = r"^('*[=+\-@\t\r])"
+_DUCKDB_PAGE = 4096
+_IN_USE = (
+    "could not set lock",
+    "another process",
+    "already open",
+    "different configuration",
+    "file handle conflict",
+)
 
 
 @contextmanager
@@ -50,8 +58,27 @@ def refuse_to_overwrite(target: Path, protected: Iterable[PathLike]) -> None:
 
 
 def looks_like_duckdb(path: Path) -> bool:
+    """DuckDB is asked first: reading the header of a database that is open here would unlock it."""
+    size = path.stat().st_size
+    if size and size % _DUCKDB_PAGE == 0:
+        import duckdb
+
+        offline = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+        try:
+            duckdb.connect(path.absolute(), read_only=True, config=dict(offline)).close()
+        except duckdb.Error as error:
+            return is_in_use(error) or has_duckdb_header(path)
+    return has_duckdb_header(path)
+
+
+def has_duckdb_header(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(12)[8:] == b"DUCK"
+
+
+def is_in_use(error: Exception) -> bool:
+    """Whether DuckDB failed because this program or another has the file open."""
+    return any(sign in str(error).lower() for sign in _IN_USE)
 
 
 def csv_text(frame: pl.DataFrame) -> str:

@@ -5,6 +5,7 @@ WITH feeding AS (
     UNION SELECT load, registry_id FROM current_summaries
     UNION SELECT load, registry_id FROM current_figures
     UNION SELECT load, registry_id FROM current_gaps
+    UNION SELECT load, registry_id FROM current_captures
 ),
 named AS (
     SELECT load, position, unnest(registry_ids) AS registry_id FROM stored_files

@@ -1,6 +1,11 @@
--- Later loads that keep hidden a pooled period which the load $load replaced.
--- They may cover only some of its years, so undoing $load alone would leave the others empty.
-SELECT DISTINCT later.by_load AS load
+-- Later loads that need the load $load to stand.
+-- One that added late cases to it would leave them as the year's only cases.
+SELECT load, true AS appended
+FROM stored_appends SEMI JOIN current_loads USING (load)
+WHERE list_contains(built_on, $load)
+UNION
+-- One that keeps hidden a pooled period which $load replaced may cover only some of its years.
+SELECT later.by_load, false
 FROM stored_replacements own
 JOIN stored_replacements later
     ON later.load = own.load AND later.registry_id = own.registry_id

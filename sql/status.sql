@@ -13,15 +13,22 @@ WITH cells AS (
     FROM current_summaries UNPIVOT (value FOR measure IN (observed, expected))
     UNION ALL
     SELECT registry_id, year_from, year_to, NULL, measure, value
-    FROM current_figures UNPIVOT (value FOR measure IN (population, reduction, prenatal_diagnoses))
+    FROM current_figures UNPIVOT (value FOR measure IN (
+        population, reduction, prenatal_diagnoses, postnatal_diagnoses, unknown_outcomes,
+        infant_mortality
+    ))
+    UNION ALL
+    SELECT registry_id, year_from, year_to, condition, 'cases_by_source', cases
+    FROM current_captures
     UNION ALL
     SELECT registry_id, year_from, year_to, condition, measure, NULL FROM current_gaps
+    WHERE cells > 0
 )
 SELECT
     registry, condition, measure,
     list(DISTINCT [year_from, year_to]) AS periods,
     -- A level, such as a population, has no meaningful sum over years.
-    if(measure IN ('population', 'reduction'), NULL, fsum(value)) AS total,
+    if(measure IN ('population', 'reduction', 'infant_mortality'), NULL, fsum(value)) AS total,
     count(*) - count(value) AS hidden_cells
 FROM cells JOIN current_registries USING (registry_id)
 GROUP BY registry, condition, measure

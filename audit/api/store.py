@@ -1,6 +1,7 @@
 """Keeping counts in the database, and seeing what is there."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Unpack
 
 import polars as pl
@@ -9,64 +10,78 @@ from audit.api.options import Inputs, LoadOptions, flattened, given, read_files,
 from audit.errors import OptionError
 from audit.files import PathLike, write_csv
 from audit.result import Result
-from audit.store.connection import change, database_path, reading
-from audit.store.current import read_current
-from audit.store.export import export_table
+from audit.store.changes import NO_CHANGES
+from audit.store.connection import change, database_path, reading, rehearse
+from audit.store.export import export_table, read_everything
 from audit.store.loads import add_load, undo_load
 from audit.store.migrations import latest_format
-from audit.store.overlaps import NothingNew
+from audit.store.overlaps import Mode, NothingNew
 from audit.store.queries import query
 from audit.text import listed
 from audit.years import periods_text
 
 
-def load(*files: Inputs, replace: bool = False, **options: Unpack[LoadOptions]) -> Result:
+def load(
+    *files: Inputs,
+    replace: bool = False,
+    append: bool = False,
+    dry_run: bool = False,
+    **options: Unpack[LoadOptions],
+) -> Result:
     """Store the files, all or nothing, creating the database if need be.
 
     The result has a row per file. Its `load` is the number that `undo` takes, or null if all of
-    it was stored already. `replace` allows other values for what is stored.
+    it was stored already. `replace` allows other values for what is stored, and `append` adds
+    late cases to those stored. `dry_run` stores nothing. With any of the three, the table
+    `changes` has each period's totals before and after.
     """
     chosen = given(options, LoadOptions)
     if not flattened(files):
         raise OptionError("Name at least one file to load.")
+    if replace and append:
+        raise OptionError("Give --append for late cases or --replace for whole years, not both.")
+    mode: Mode = "replace" if replace else "append" if append else "add"
     data = read_files(files, chosen)
     path = database_path(chosen.get("db"))
+    work = partial(add_load, data=data, mode=mode, with_changes=dry_run or mode != "add")
     try:
-        number, notes = change(path, lambda db: add_load(db, data, replace=replace), create=True)
+        number, notes, changes = (
+            rehearse(path, work) if dry_run else change(path, work, create=True)
+        )
     except NothingNew as repeat:
-        number = None
-        notes = [
-            f"Already loaded (load {listed(repeat.loads)}), so nothing changed.",
-            *repeat.notes,
-        ]
+        reason = (
+            f"Already loaded (load {listed(repeat.loads)})" if repeat.loads else "No case to add"
+        )
+        number, notes, changes = None, [f"{reason}, so nothing changed.", *repeat.notes], NO_CHANGES
     rows = pl.DataFrame(
         [(number, s.file, s.sha256, s.rows, len(s.registries)) for s in data.sources],
         {"load": pl.Int32, "file": str, "sha256": str, "rows": int, "registries": int},
         orient="row",
     )
-    return Result.of(rows, [*data.caveats, *data.notes, *notes], {"db": str(path)})
+    settings = {"db": str(path), "mode": mode, "dry_run": dry_run}
+    return Result.of(rows, [*data.caveats, *data.notes, *notes], settings, {"changes": changes})
 
 
 def status(*, db: PathLike | None = None) -> Result:
     """What is stored: a row for each registry, condition and measure, with its years and total."""
     path = database_path(db)
-    with reading(path) as connection:
+    with reading(path, check_whole=True) as connection:
         rows = query(connection, "status")
     years = pl.Series(
         [periods_text(map(tuple, p)) for p in rows["periods"].to_list()], dtype=pl.String
     )
     rows = rows.with_columns(periods=years).rename({"periods": "years"})
-    notes = ["The database holds no counts."] * rows.is_empty()
+    notes = ["The database holds no counts."] if rows.is_empty() else []
     return Result.of(rows, notes, {"db": str(path), "format_version": latest_format()})
 
 
 def history(*, db: PathLike | None = None) -> Result:
     """Every load, with a row for each of its files. Times are in UTC."""
     path = database_path(db)
-    with reading(path) as connection:
-        rows = pl.DataFrame(connection.table("history")).sort("load", "position")
+    with reading(path, check_whole=True) as connection:
+        rows = query(connection, "history")
     times = pl.col("loaded_at", "undone_at").dt.strftime("%Y-%m-%dT%H:%M:%SZ")
-    return Result.of(rows.drop("position").with_columns(times), settings={"db": str(path)})
+    return Result.of(rows.with_columns(times), settings={"db": str(path)})
 
 
 def undo(load: int, *, db: PathLike | None = None) -> None:
@@ -81,8 +96,8 @@ def export(
     registry: str | Sequence[str] | None = None,
 ) -> Result:
     """The current counts as one table of text that loads again; as CSV in `output`, if given."""
-    with reading(database_path(db)) as connection:
-        data = read_current(connection, registry_names(registry))
+    with reading(database_path(db), check_whole=True) as connection:
+        data = read_everything(connection, registry_names(registry))
     table = export_table(data)
     if output is not None:
         write_csv(table, output)

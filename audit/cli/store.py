@@ -14,11 +14,16 @@ from audit.cli.output import (
     print_paragraph,
     show,
 )
-from audit.cli.tables import Column, count, words
+from audit.cli.tables import MISSING, Column, Row, count, words
 from audit.text import counted, printable
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from audit.result import Result
+
+_CHANGES_OF_A_YEAR = 8
+_CHANGES_SHOWN = 400
 
 
 @click.command()
@@ -26,6 +31,8 @@ if TYPE_CHECKING:
 @options.db_option
 @options.registry_option
 @click.option("--replace", is_flag=True, help="Replace what is stored for the same years.")
+@click.option("--append", is_flag=True, help="Add late cases to those stored for the same years.")
+@click.option("--dry-run", is_flag=True, help="Show what would change, and store nothing.")
 @options.condition_option
 @options.file_options
 @options.format_option
@@ -44,10 +51,38 @@ def _print_load(result: Result) -> None:
     if number is None:
         click.echo("Nothing changed: all of this is already stored.")
         return
-    click.echo(printable(f"Stored in {result.settings['db']} as load {number}:"))
+    stored = "Would be stored" if result.settings["dry_run"] else "Stored"
+    click.echo(printable(f"{stored} in {result.settings['db']} as load {number}:"))
     for file, rows, registries in result.select("file", "rows", "registries").iter_rows():
         contents = f"{counted(rows, 'row')}, {counted(registries, 'registry', 'registries')}"
         click.echo(printable(f"  {file}: {contents}"))
+    _print_changes(result.tables["changes"])
+
+
+def _print_changes(changes: pl.DataFrame) -> None:
+    """Every changed year is shown, with its largest counts if a list gives it hundreds."""
+    import polars as pl
+
+    def total(heading: str, field: str, absent_if: str) -> Column:
+        def cell(row: Row) -> str:
+            if row[field] is None:
+                return MISSING if row["change"] == absent_if else "suppressed"
+            return f"{row[field]:,.10g}"
+
+        return Column(heading, cell)
+
+    size = pl.max_horizontal("before", "after").fill_null(0)
+    place = size.rank("ordinal", descending=True).over("registry", "year")
+    shown = changes.filter(place <= _CHANGES_OF_A_YEAR).head(_CHANGES_SHOWN)
+    if shown.is_empty():
+        return
+    columns = [words("Year", "year"), words("Measure", "measure"), words("Condition", "condition")]
+    click.echo()
+    print_by_registry(
+        shown, [*columns, total("Before", "before", "added"), total("After", "after", "removed")]
+    )
+    if len(shown) < len(changes):
+        click.echo(f"... and {len(changes) - len(shown):,} more, which --format json lists.")
 
 
 @click.command()
@@ -89,10 +124,11 @@ def history(db: str | None, form: str) -> None:
 
 
 def _print_history(result: Result) -> None:
-    for (number, loaded, undone), files in result.group_by(
-        "load", "loaded_at", "undone_at", maintain_order=True
+    for (number, loaded, appended, undone), files in result.group_by(
+        "load", "loaded_at", "appended", "undone_at", maintain_order=True
     ):
-        click.echo(f"Load {number}, {loaded}" + (f", undone {undone}" if undone else ""))
+        facts = [f"Load {number}", loaded, appended and "appended", undone and f"undone {undone}"]
+        click.echo(", ".join(filter(None, facts)))
         for file, rows, sha256 in files.select("file", "rows", "sha256").iter_rows():
             click.echo(printable(f"  {file}: {counted(rows, 'row')}\n    sha256 {sha256}"))
 

@@ -1,8 +1,12 @@
-"""Opening the database file: read-only for analysis, and all or nothing for a change."""
+"""Opening the database file: read-only for analysis, and all or nothing for a change.
+
+Only DuckDB opens the file. Closing any other handle on it would drop this process's lock on POSIX,
+and on Windows opening one would fail at once while another program writes.
+"""
 
 import os
-import shutil
-import tempfile
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -11,15 +15,17 @@ from typing import TypeVar
 from uuid import uuid4
 
 import duckdb
+import polars as pl
 
 from audit.errors import StoreError
-from audit.files import PathLike, looks_like_duckdb, written_whole
+from audit.files import PathLike, has_duckdb_header, is_in_use, written_whole
 from audit.store.migrations import latest_format, migrate, stored_format
-from audit.store.queries import SETTINGS, Connection, query, scratch_database
+from audit.store.queries import SETTINGS, Connection, append, query, scratch_database
 
 DEFAULT_DATABASE = "registry.duckdb"
 WAIT_SECONDS = 10.0
-_DRAFT_PREFIX, _DRAFT = ".registry-audit-", "draft.duckdb"
+_DRAFT = ".registry-audit-{}.draft"
+_COPY = "import shutil, sys; shutil.copyfile(*sys.argv[1:])"
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 _DAMAGE = (
     "corrupt",
@@ -38,57 +44,78 @@ def database_path(db: PathLike | None) -> Path:
 
 
 @contextmanager
-def temporary() -> Iterator[Connection]:
+def temporary(version: int | None = None) -> Iterator[Connection]:
     """An empty store in memory, for files that are analysed without being loaded."""
     # Attached to the scratch database, since starting a second one takes as long as a small audit.
     name = f"store_{uuid4().hex}"
     with scratch_database().cursor() as connection:
         connection.execute(f"ATTACH ':memory:' AS {name}; USE {name}")
         try:
-            migrate(connection)
+            _in_transaction(connection, lambda db: migrate(db, 0, version))
             yield connection
         finally:
             scratch_database().cursor().execute(f"DETACH {name}")
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[Connection]:
-    """The store, read-only. An older format is upgraded on a scratch copy."""
+def reading(path: Path, *, check_whole: bool = False) -> Iterator[Connection]:
+    """The store, read-only. An older format is upgraded in memory.
+
+    DuckDB refuses a damaged block when it reads it. `check_whole` reads them all first.
+    """
     with _explained(path), closing(_connect(path, read_only=True)) as connection:
-        version = _checked_format(connection, path)
-        if version == latest_format():
-            yield connection
-            return
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "upgraded.duckdb")
-            _copy(path, copy)
-            with closing(_connect(copy, read_only=False)) as upgraded:
-                migrate(upgraded, version)
+        version = stored_format(connection, path)
+        if version < latest_format():
+            with _in_memory(connection, version) as upgraded:
                 yield upgraded
+            return
+        if check_whole:
+            _read_every_block(connection)
+        yield connection
 
 
 def change(path: Path, work: Callable[[Connection], T], *, create: bool = False) -> T:
-    """Run `work` in one transaction, which is committed only if it returns."""
+    """Run `work` in one transaction with any upgrade, which is committed only if it returns."""
     with _explained(path):
         if create and not path.exists():
             with suppress(FileExistsError):  # another load got there first: add to its file
                 return _create(path, work)
         # Checked read-only first, since opening for writing can alter a file that is not ours.
         with closing(_connect(path, read_only=True)) as connection:
-            version = _checked_format(connection, path)
+            version = stored_format(connection, path)
+            _read_every_block(connection)
             if version < latest_format():
-                _copy(path, path.with_name(f"{path.name}.format-{version}.backup"))
+                _back_up(path, path.with_name(f"{path.name}.format-{version}.backup"))
         with closing(_connect(path, read_only=False)) as connection:
-            migrate(connection, stored_format(connection, path))
-            return _in_transaction(connection, work)
+            return _upgraded_and_changed(connection, stored_format(connection, path), work)
 
 
-def _checked_format(connection: Connection, path: Path) -> int:
-    """DuckDB checks a block only when it reads it, so read them all before trusting the file."""
-    version = stored_format(connection, path)
+def rehearse(path: Path, work: Callable[[Connection], T]) -> T:
+    """What `change` would return, from a copy in memory. The file need not exist."""
+    if not path.exists():
+        with temporary() as empty:
+            return work(empty)
+    with (
+        _explained(path),
+        closing(_connect(path, read_only=True)) as connection,
+        _in_memory(connection, stored_format(connection, path)) as copy,
+    ):
+        return work(copy)
+
+
+@contextmanager
+def _in_memory(connection: Connection, version: int) -> Iterator[Connection]:
+    with temporary(version) as copy:
+        for table in query(copy, "stored_tables")["table_name"]:
+            if table != "stored_format":
+                append(copy, table, pl.DataFrame(connection.table(table)))
+        _in_transaction(copy, lambda db: migrate(db, version))
+        yield copy
+
+
+def _read_every_block(connection: Connection) -> None:
     for table in query(connection, "stored_tables")["table_name"]:
         connection.table(table).aggregate("max(hash(COLUMNS(*)))").fetchall()
-    return version
 
 
 def _in_transaction(connection: Connection, work: Callable[[Connection], T]) -> T:
@@ -96,6 +123,16 @@ def _in_transaction(connection: Connection, work: Callable[[Connection], T]) -> 
     outcome = work(connection)
     connection.commit()
     return outcome
+
+
+def _upgraded_and_changed(
+    connection: Connection, version: int, work: Callable[[Connection], T]
+) -> T:
+    def both(db: Connection) -> T:
+        migrate(db, version)
+        return work(db)
+
+    return _in_transaction(connection, both)
 
 
 def _create(path: Path, work: Callable[[Connection], T]) -> T:
@@ -108,11 +145,12 @@ def _create(path: Path, work: Callable[[Connection], T]) -> T:
             "to where that database went, or delete it."
         )
     _remove_abandoned_drafts(path.parent)
-    with tempfile.TemporaryDirectory(prefix=_DRAFT_PREFIX, dir=path.parent) as folder:
-        draft = Path(folder, _DRAFT).absolute()
+    # Beside its destination, and so with that folder's access: on Windows a file made in a
+    # temporary folder stays its maker's alone.
+    draft = path.with_name(_DRAFT.format(uuid4().hex)).absolute()
+    try:
         with closing(duckdb.connect(draft, config=SETTINGS)) as connection:
-            migrate(connection)
-            outcome = _in_transaction(connection, work)
+            outcome = _upgraded_and_changed(connection, 0, work)
             connection.execute("CHECKPOINT")
         try:
             path.hardlink_to(draft)  # unlike a rename, this never replaces a file
@@ -120,23 +158,33 @@ def _create(path: Path, work: Callable[[Connection], T]) -> T:
             if path.exists():
                 raise FileExistsError from None
             draft.rename(path)  # a file system without links
+    finally:
+        for leftover in (draft, Path(f"{draft}.wal")):
+            with suppress(OSError):
+                leftover.unlink()
     return outcome
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:
     """A first load that is killed cannot clear up after itself."""
-    for draft in folder.glob(f"{_DRAFT_PREFIX}*/{_DRAFT}"):
+    for draft in folder.glob(_DRAFT.format("*") + "*"):
         with suppress(OSError):
             if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-                shutil.rmtree(draft.parent)
+                draft.unlink()
 
 
-def _copy(path: Path, target: Path) -> None:
+def _back_up(path: Path, backup: Path) -> None:
+    """Another process does the copying, so that this one keeps its lock."""
     for suffix in ("", ".wal"):
-        source = Path(f"{path}{suffix}")
-        if source.exists():
-            with written_whole(f"{target}{suffix}", over_database=True) as scratch:
-                shutil.copyfile(source, scratch)
+        source, target = Path(f"{path}{suffix}"), Path(f"{backup}{suffix}")
+        if not source.exists():
+            target.unlink(missing_ok=True)
+            continue
+        with written_whole(target, over_database=True) as scratch:
+            command = [sys.executable, "-I", "-S", "-c", _COPY, str(source), str(scratch)]
+            copying = subprocess.run(command, capture_output=True, text=True, errors="replace")
+            if copying.returncode:
+                raise OSError(copying.stderr.strip().rpartition("\n")[2] or "the copy was stopped")
 
 
 def _connect(path: Path, *, read_only: bool) -> Connection:
@@ -145,25 +193,24 @@ def _connect(path: Path, *, read_only: bool) -> Connection:
             f"There is no database at {path}. Check --db, name the files to analyse, or create "
             "it with: registry-audit load FILE"
         )
-    if not path.is_file() or not looks_like_duckdb(path):
-        raise StoreError(
-            f"{path} is not a registry-audit database, and was left untouched. "
-            "Name a different file with --db."
-        )
+    not_ours = StoreError(
+        f"{path} is not a registry-audit database, and was left untouched. "
+        "Name a different file with --db."
+    )
+    if not path.is_file():
+        raise not_ours
     deadline = time.monotonic() + WAIT_SECONDS
     while True:
         try:
             # Absolute, so that a name such as md:x or :memory: is only ever a file name.
             return duckdb.connect(path.absolute(), read_only=read_only, config=SETTINGS)
         except duckdb.Error as error:
-            if not _is_in_use(error) or time.monotonic() > deadline:
+            # A file that DuckDB cannot open has no lock to lose.
+            if not is_in_use(error) and not has_duckdb_header(path):
+                raise not_ours from error
+            if not is_in_use(error) or time.monotonic() > deadline:
                 raise
             time.sleep(0.1)
-
-
-def _is_in_use(error: Exception) -> bool:
-    signs = ("could not set lock", "another process", "already open", "different configuration")
-    return any(sign in str(error).lower() for sign in signs)
 
 
 @contextmanager
@@ -175,7 +222,7 @@ def _explained(path: Path) -> Iterator[None]:
     except duckdb.InterruptException as error:
         raise KeyboardInterrupt from error
     except duckdb.Error as error:
-        if _is_in_use(error):
+        if is_in_use(error):
             raise StoreError(
                 f"{path} is in use by another program. Wait for it, or close it, and try again."
             ) from error

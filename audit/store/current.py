@@ -39,14 +39,20 @@ def read_counts(connection: Connection, registries: Sequence[str] = ()) -> Datas
         return pl.DataFrame(rows).with_columns(registry=names).select(schema.names()).cast(schema)
 
     gaps = read("gaps", GAPS)
+    if several_loads:
+        gaps = gaps.group_by(*KEYS["cases"], "measure", maintain_order=True).agg(
+            pl.col("cells", "known").sum(), pl.col("place").max()
+        )
     tables = {}
     for kind, schema in SCHEMAS.items():
         table = read(kind, schema)
         hidden = _rows_of_gaps(kind, gaps)
         if several_loads or not hidden.is_empty():
-            # Loads may each give other measures of one row.
+            # Loads may each give other measures of one row, or add to it.
             table = pl.concat([table, hidden], how="diagonal")
-            table = table.group_by(*KEYS[kind], maintain_order=True).max()
+            table = table.group_by(*KEYS[kind], maintain_order=True).agg(
+                pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in MEASURES[kind]
+            )
         tables[kind] = table
     return Dataset(**tables, gaps=gaps, sources=(), notes=())
 

@@ -1,22 +1,65 @@
 """The stored counts as one table in our own columns, which loads again unchanged."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from audit.ages import with_age_text
-from audit.dataset import CAVEAT_SEPARATOR, KEYS, MEASURES, Dataset
+from audit.dataset import (
+    CAVEAT_SEPARATOR,
+    DETAILS,
+    GAPS,
+    KEYS,
+    MEASURES,
+    SCHEMAS,
+    Dataset,
+    Source,
+)
+from audit.names import choose_registries
+from audit.store.details import read_details, read_list_entries, read_view
+from audit.store.queries import Connection, query
 from audit.text import listed
 from audit.years import period_label
 
 _GAP_MARK = ".."
+_VIEWS = {"figures": "yearly_figures"}
+
+
+def read_everything(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
+    """The `Dataset` that went in, for the registries named or for all."""
+    known = pl.DataFrame(connection.table("current_registries"))["registry"]
+    chosen = choose_registries(registries, known)
+    frames = {
+        kind: read_view(connection, _VIEWS.get(kind, kind), schema, chosen)
+        for kind, schema in {**SCHEMAS, "gaps": GAPS}.items()
+    }
+    for kind in ("births", "cases"):  # the views have no row where every count is suppressed
+        keys = list(KEYS[kind])
+        hidden = frames["gaps"].filter(pl.col("measure").is_in(MEASURES[kind])).select(keys)
+        absent = hidden.unique().join(frames[kind], on=keys, how="anti", nulls_equal=True)
+        frames[kind] = pl.concat([frames[kind], absent], how="diagonal")
+    frames |= {kind: read_details(connection, kind, chosen) for kind in DETAILS}
+    frames["list_entries"] = read_list_entries(connection).join(
+        frames["listings"], on="list", how="semi", maintain_order="left"
+    )
+    sources = tuple(
+        Source(file, sha256, rows, tuple(fed), tuple(caveats))
+        for file, sha256, rows, fed, caveats in query(connection, "current_sources").iter_rows()
+        if not chosen or set(chosen).intersection(fed)
+    )
+    return Dataset(sources=sources).with_frames(frames)
 
 
 def export_table(data: Dataset) -> pl.DataFrame:
     """All text, at full precision. `kind` says which table a row belongs to."""
     parts = [_part(kind, table, data.gaps) for kind, table in data.tables.items()]
-    rows = pl.concat(parts, how="diagonal")
+    details = [_detail(kind, data.frames[kind]) for kind in DETAILS]
+    entries = data.list_entries.with_columns(kind=pl.lit("list_entries"))
+    rows = pl.concat([*parts, *details, entries], how="diagonal")
     order = ["registry", "year", "maternal_age", "condition"]
-    measures = dict.fromkeys(name for names in MEASURES.values() for name in names)
-    used = [name for name in (*order, *measures) if rows[name].is_not_null().any()]
+    measures = [name for names in MEASURES.values() for name in names]
+    others = [name for frame in (*details, entries) for name in frame.columns if name != "kind"]
+    used = [name for name in dict.fromkeys([*order, *measures, *others]) if rows[name].count()]
     rows = rows.select("kind", *used)
     if caveats := _caveats(data):
         on_first_row = pl.when(pl.int_range(pl.len()) == 0)
@@ -35,6 +78,15 @@ def _caveats(data: Dataset) -> list[str]:
         caveat if names >= everyone else f"{listed(sorted(names & everyone))}: {caveat}"
         for caveat, names in affected.items()
     ]
+
+
+def _detail(kind: str, table: pl.DataFrame) -> pl.DataFrame:
+    return table.with_columns(
+        pl.col(pl.Float64).cast(pl.String).str.strip_suffix(".0"),
+        pl.col(pl.Boolean).cast(pl.String),
+        kind=pl.lit(kind),
+        year=period_label(),
+    ).drop("year_from", "year_to")
 
 
 def _part(kind: str, table: pl.DataFrame, gaps: pl.DataFrame) -> pl.DataFrame:

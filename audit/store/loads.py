@@ -9,7 +9,9 @@ from audit.ages import age_text
 from audit.dataset import Dataset
 from audit.errors import MAX_FAULTS_LISTED, StoreError
 from audit.names import name_key
-from audit.store.overlaps import resolve_overlaps
+from audit.store.changes import NO_CHANGES, changes_between, period_totals
+from audit.store.late_cases import fit_late_cases
+from audit.store.overlaps import Mode, resolve_overlaps
 from audit.store.queries import Connection, append, query
 from audit.text import amount, listed
 from audit.version import __version__
@@ -17,17 +19,39 @@ from audit.years import period_text
 
 
 class Loaded(NamedTuple):
+    """`changes` has the totals before and after, if they were asked for."""
+
     number: int
     notes: list[str]
+    changes: pl.DataFrame = NO_CHANGES
 
 
-def add_load(connection: Connection, data: Dataset, *, replace: bool = False) -> Loaded:
-    """Append `data` as the next load. The caller's transaction makes it all or nothing."""
-    loads = pl.DataFrame(connection.table("stored_loads"))
-    number = len(loads) + 1
-    load = pl.lit(number, pl.Int32).alias("load")
+def add_load(
+    connection: Connection, data: Dataset, mode: Mode = "add", *, with_changes: bool = False
+) -> Loaded:
+    """Store `data` as the next load. The caller's transaction makes it all or nothing."""
+    number = len(connection.table("stored_loads")) + 1
     ids = _register_names(connection, number, data.registries())
+    before = period_totals(connection, list(ids.values())) if with_changes else None
+    notes = []
+    if mode == "append":
+        late, built_on = fit_late_cases(connection, data, ids)
+        notes = [caveat for caveat in late.caveats if caveat not in data.caveats]
+        data = late
+        row = pl.select(load=number, built_on=pl.lit(built_on, pl.List(pl.Int32)))
+        append(connection, "stored_appends", row)
+    _insert(connection, number, data, ids)
+    if number > 1:
+        notes += resolve_overlaps(connection, number, mode)
+        _refuse_more_cases_than_births(connection, number, data)
+    if before is None:
+        return Loaded(number, notes)
+    after = period_totals(connection, list(ids.values()))
+    return Loaded(number, notes, changes_between(before, after))
 
+
+def _insert(connection: Connection, number: int, data: Dataset, ids: dict[str, int]) -> None:
+    load = pl.lit(number, pl.Int32).alias("load")
     append(
         connection,
         "stored_loads",
@@ -47,13 +71,10 @@ def add_load(connection: Connection, data: Dataset, *, replace: bool = False) ->
         append(connection, "stored_files", stored_files)
     registry_id = pl.col("registry").replace_strict(ids, return_dtype=pl.Int32)
     for name, frame in data.frames.items():
-        append(connection, f"stored_{name}", frame.with_columns(load, registry_id=registry_id))
-
-    if number == 1:
-        return Loaded(number, [])
-    notes = resolve_overlaps(connection, number, replace=replace)
-    _refuse_more_cases_than_births(connection, number, data)
-    return Loaded(number, notes)
+        if not frame.is_empty():
+            append(connection, f"stored_{name}", frame.with_columns(load, registry_id=registry_id))
+    entries = data.list_entries.with_row_index("position").with_columns(load)
+    append(connection, "stored_list_entries", entries)
 
 
 def undo_load(connection: Connection, number: int) -> None:
@@ -64,11 +85,15 @@ def undo_load(connection: Connection, number: int) -> None:
         problem = f"Load {number} is already undone." if exists else f"There is no load {number}."
         others = f"Loads that can be undone: {listed(standing, 10)}. " if len(standing) else ""
         raise StoreError(f"{problem} {others}See: registry-audit history")
-    if later := query(connection, "loads_built_on", load=number)["load"].to_list():
-        raise StoreError(
-            f"Load {number} replaced pooled counts, which cannot come back while a later load "
-            f"gives some of their years. First undo load {listed(later, 10)}."
+    later = query(connection, "loads_built_on", load=number)
+    if not later.is_empty():
+        problem = (
+            f"Late cases were appended to load {number}, and would pass for the whole count."
+            if later["appended"].any()
+            else f"Load {number} replaced pooled counts, which cannot come back while a later "
+            "load gives some of their years."
         )
+        raise StoreError(f"{problem} First undo load {listed(later['load'], 10)}.")
     append(connection, "stored_undos", pl.select(load=number, undone_at=_now()))
 
 

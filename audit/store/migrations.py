@@ -41,11 +41,9 @@ def stored_format(connection: Connection, name: object) -> int:
     return int(found)
 
 
-def migrate(connection: Connection, from_version: int = 0) -> None:
-    """Apply every later step, all in one transaction. Version 0 is an empty database."""
-    connection.begin()
+def migrate(connection: Connection, from_version: int = 0, to_version: int | None = None) -> None:
+    """Apply the later steps, inside the caller's transaction. Version 0 is an empty database."""
     for version, file in _steps().items():
-        if version > from_version:
+        if from_version < version <= (to_version or version):
             connection.execute(file.read_text(encoding="utf-8"))
             connection.execute("INSERT INTO stored_format VALUES (?, ?)", [APPLICATION, version])
-    connection.commit()

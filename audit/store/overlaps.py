@@ -1,13 +1,20 @@
 """What happens when a load covers a registry, year and measure that is already stored."""
 
+from typing import Literal
+
 import polars as pl
 
+from audit.dataset import DEFAULT_CONDITION, OUTCOMES
 from audit.errors import MAX_FAULTS_LISTED, StoreError
-from audit.store.current import current_registries
 from audit.store.queries import Connection, append, query
 from audit.text import listed
 from audit.years import periods_text
 
+Mode = Literal["add", "replace", "append"]
+
+BY_SOURCE = "cases_by_source"  # the measure under which captures are shown and replaced
+_CASES = [*OUTCOMES, BY_SOURCE]
+_TOGETHER = 0  # see overlaps.sql
 _NEW = ["registry_id", "condition", "new_measure", "new_from", "new_to"]
 _EARLIER = ["load", "registry_id", "condition", "measure", "year_from", "year_to"]
 
@@ -19,36 +26,126 @@ class NothingNew(Exception):
         self.loads, self.notes = loads, notes
 
 
-def resolve_overlaps(connection: Connection, number: int, *, replace: bool) -> list[str]:
+class Clash(StoreError):
+    """The load gives other values for what is stored. `can_append` if those are all of cases."""
+
+    def __init__(self, message: str, can_append: bool = False) -> None:
+        super().__init__(message)
+        self.can_append = can_append
+
+
+def resolve_overlaps(connection: Connection, number: int, mode: Mode) -> list[str]:
     """Hide what load `number` repeats or replaces, and return notes on it; or refuse the load."""
-    pairs = query(connection, "overlaps", load=number)
-    repeats = (pl.col("identical") & pl.col("is_current")).fill_null(False)
-    pairs = pairs.with_columns(repeats=repeats, unchanged=repeats.any().over(_NEW))
+    pairs = _marked(query(connection, "overlaps", load=number), mode)
+    if mode == "append":
+        return _beside_late_cases(connection, number, pairs)
     if pairs["unchanged"].all():
         loads = pairs.filter("repeats")["load"].unique().sort().to_list()
-        raise NothingNew(loads, _kept_notes(connection, number, pairs) if replace else [])
+        raise NothingNew(loads, _kept_notes(connection, number, pairs) if mode == "replace" else [])
+    notes = _hide_other_lists(connection, number, mode)
+    notes += _hide_earlier(connection, number, pairs, mode)
+    return notes + (_kept_notes(connection, number, pairs) if mode == "replace" else [])
 
+
+def slice_name(condition: str | None, measure: str) -> str:
+    return measure if condition in (None, DEFAULT_CONDITION) else f"{condition} {measure}"
+
+
+def _marked(pairs: pl.DataFrame, mode: Mode) -> pl.DataFrame:
+    """Add whether each new slice `repeats` the earlier one, and leaves the store `unchanged`."""
+    identical = (pl.col("identical") & pl.col("is_current")).fill_null(False)
+    is_sum = pl.col("load") == _TOGETHER
+    stored_slice = [*_NEW, "measure", "year_from"]
+    repeats = (identical & is_sum).any().over(stored_slice) & pl.col("is_current").fill_null(False)
+    if mode == "replace":
+        # The year's first file again takes the place of the late cases too.
+        repeats |= identical & ~is_sum.any().over(stored_slice)
+    else:
+        repeats |= identical
+    pairs = pairs.with_columns(repeats=repeats).filter(pl.col("load").ne_missing(_TOGETHER))
+    return pairs.with_columns(
+        unchanged=(pl.col("repeats") & ~pl.col("tells_more")).any().over(_NEW)
+    )
+
+
+def _beside_late_cases(connection: Connection, number: int, pairs: pl.DataFrame) -> list[str]:
+    """Late cases add up. Whatever else their files hold must agree with the store, as ever."""
+    is_case = pl.col("new_measure").is_in(_CASES)
+    late, others = pairs.filter(is_case, "has_counts"), pairs.filter(~is_case)
+    if late.is_empty() and others["unchanged"].all():
+        raise NothingNew(others["load"].unique().sort().to_list(), [])
+    _hide_earlier(connection, number, others, "append")
+    if late.is_empty() or not late["unchanged"].all():
+        return []
+    twins = listed(late.filter("repeats")["load"].unique().sort())
+    return [
+        f"These cases have the same years, ages and outcomes as those of load {twins}. If they "
+        f"are the same cases, they now count twice: registry-audit undo {number}"
+    ]
+
+
+def _hide_earlier(
+    connection: Connection, number: int, pairs: pl.DataFrame, mode: Mode
+) -> list[str]:
     # Timed and untimed terminations displace each other only where the store has just the other
     # kind, and so they may be the same pregnancies. The latest ones alone are an addition.
     same_measure = pl.col("measure") == pl.col("new_measure")
-    stored_apart = (same_measure & pl.col("is_current")).any().over(_NEW)
+    stored_apart = (same_measure & pl.col("is_current") & ~pl.col("is_late")).any().over(_NEW)
     adds = stored_apart | (pl.col("new_measure") == "terminations_after_24w")
-    pairs = pairs.filter(pl.col("load").is_not_null(), same_measure | ~adds)
-    pairs = pairs.join(current_registries(connection), on="registry_id")
+    pairs = _named(connection, pairs.filter(pl.col("load").is_not_null(), same_measure | ~adds))
     changed = pairs.filter("is_current", ~pl.col("repeats").any().over(_EARLIER))
 
-    _refuse_partly_covered(changed)
-    if not changed.is_empty() and not replace:
-        raise StoreError(
+    can_append = mode == "add" and changed["measure"].is_in(_CASES).all()
+    _refuse_partly_covered(changed, can_append)
+    if not changed.is_empty() and mode != "replace":
+        raise Clash(
             "This load gives other values for what is already stored:\n"
-            + _lines(changed)
-            + "\nNothing was stored. Add --replace to store the new values in their place; "
-            "the old ones stay in the history."
+            f"{_lines(changed)}\nNothing was stored. {_remedy(mode, can_append)}",
+            can_append,
         )
     hidden = pairs.select(_EARLIER).unique().with_columns(by_load=number)
     append(connection, "stored_replacements", hidden)
-    kept = _kept_notes(connection, number, pairs) if replace else []
-    return [*(f"Replaced {what}." for what in _described(changed)), *kept]
+    return [f"Replaced {what}." for what in _described(changed)]
+
+
+def _remedy(mode: Mode, can_append: bool) -> str:
+    if can_append:
+        return (
+            "If these are late cases, add --append to count them with those stored. If they are "
+            "all the cases of those years, add --replace; the old values stay in the history."
+        )
+    if mode == "append":
+        return "--append adds only cases. Load the other values by themselves, with --replace."
+    return (
+        "Add --replace to store the new values in their place; the old ones stay in the history. "
+        "--append adds only late cases."
+    )
+
+
+def _hide_other_lists(connection: Connection, number: int, mode: Mode) -> list[str]:
+    """One year of one registry is counted by one list."""
+    earlier = _named(connection, query(connection, "other_lists", load=number))
+    earlier = earlier.join(pl.DataFrame({"measure": OUTCOMES}), how="cross")
+    append(connection, "stored_replacements", earlier.with_columns(by_load=number))
+    standing = earlier.filter("is_current")
+    if standing.is_empty():
+        return []
+    _refuse_partly_covered(standing, can_append=False)
+    years = periods_text(standing.select("year_from", "year_to").iter_rows())
+    what = (
+        f"the cases of {listed(standing['registry'].unique().sort())} in {years} that were counted "
+        f"by the list {listed(standing['list'].unique().sort())}"
+    )
+    if mode != "replace":
+        raise Clash(
+            f"This load is counted by the list {standing['new_list'][0]}, and the store has "
+            f"{what}. Nothing was stored. Use that list, or add --replace to drop those counts."
+        )
+    return [f"Replaced all {what}."]
+
+
+def _named(connection: Connection, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.join(pl.DataFrame(connection.table("current_registries")), on="registry_id")
 
 
 def _kept_notes(connection: Connection, number: int, pairs: pl.DataFrame) -> list[str]:
@@ -58,11 +155,11 @@ def _kept_notes(connection: Connection, number: int, pairs: pl.DataFrame) -> lis
     return [
         f"Still counted, as this load does not report them: {what}. If they are no longer right, "
         "load zeros for them with --replace."
-        for what in _described(kept.join(current_registries(connection), on="registry_id"))
+        for what in _described(_named(connection, kept))
     ]
 
 
-def _refuse_partly_covered(changed: pl.DataFrame) -> None:
+def _refuse_partly_covered(changed: pl.DataFrame, can_append: bool) -> None:
     """A pooled period is replaced whole, or the years that the load lacks would be lost."""
     years = (
         changed.filter(pl.col("year_from") < pl.col("year_to"))
@@ -73,11 +170,12 @@ def _refuse_partly_covered(changed: pl.DataFrame) -> None:
     span = pl.col("year_to") - pl.col("year_from") + 1
     partly = years.filter(pl.col("year").n_unique().over(_EARLIER) < span)
     if not partly.is_empty():
-        raise StoreError(
-            "This load covers only part of a period that is stored pooled:\n"
-            + _lines(partly)
-            + "\nNothing was stored. Give every year of the period with --replace, "
-            "or first take the pooled counts back with: registry-audit undo LOAD"
+        late = "If these are late cases, add --append. " if can_append else ""
+        raise Clash(
+            f"This load covers only part of a period that is stored pooled:\n{_lines(partly)}\n"
+            f"Nothing was stored. {late}To correct the period, give every year of it with "
+            "--replace, or first take the pooled counts back with: registry-audit undo LOAD",
+            can_append,
         )
 
 
@@ -96,8 +194,7 @@ def _described(pairs: pl.DataFrame) -> list[str]:
     grouped: dict[tuple[str, str, int], list[str]] = {}
     for registry, load, condition, measure, firsts, lasts in by_measure.iter_rows():
         years = periods_text(zip(firsts, lasts, strict=True))
-        what = measure if condition in (None, "t21") else f"{condition} {measure}"
-        grouped.setdefault((registry, years, load), []).append(what)
+        grouped.setdefault((registry, years, load), []).append(slice_name(condition, measure))
     lines = [
         f"{registry}, {years}: {listed(measures, 9)} (load {load})"
         for (registry, years, load), measures in grouped.items()
