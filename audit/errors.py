@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from audit.questions import Question
 
 MAX_FAULTS_LISTED = 20
 
@@ -59,15 +62,25 @@ class Fault(NamedTuple):
 
 
 class InputError(AuditError):
-    """A file's faults, listed together. `total` counts those that were found but not kept."""
+    """A file's faults, listed together. `total` counts those that were found but not kept.
 
-    def __init__(self, faults: Fault | Sequence[Fault], total: int | None = None) -> None:
+    `questions` has, as data, those of the faults that an option can settle.
+    """
+
+    def __init__(
+        self,
+        faults: Fault | Sequence[Fault],
+        total: int | None = None,
+        questions: Sequence[Question] = (),
+    ) -> None:
         self.faults = [faults] if isinstance(faults, Fault) else list(faults)
         self.total = max(total or 0, len(self.faults))
-        super().__init__(self.faults, self.total)
+        self.questions = tuple(questions)
+        super().__init__(self.faults, self.total, self.questions)
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:MAX_FAULTS_LISTED]]
+        most = max(MAX_FAULTS_LISTED, len(self.questions))
+        lines = [str(fault) for fault in self.faults[:most]]
         if self.total > len(lines):
             lines.append(f"... and {self.total - len(lines):,} more.")
         return "\n".join(lines)
