@@ -210,4 +210,4 @@ GROUP BY registry, year_from, year_to, condition, found_by;
 CREATE VIEW list_entries AS
 SELECT list, position, condition, name, parent
 FROM stored_list_entries SEMI JOIN current_loads USING (load)
-QUALIFY load = max(load) OVER (PARTITION BY list);
+QUALIFY load = max(load) OVER (PARTITION BY list, condition);

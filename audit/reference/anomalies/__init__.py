@@ -1,0 +1,1 @@
+"""Lists of conditions, the classifier of a case's codes, and benchmark prevalences."""
