@@ -12,13 +12,14 @@ from audit.completion.study import Study
 from audit.errors import OptionError
 from audit.files import PathLike
 from audit.prevalence.births import BirthsSettings, modelled_births
+from audit.prevalence.births.settings import LiveShare
 from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders, from_share_35
 from audit.prevalence.inputs.own_tables import OwnTable
 from audit.prevalence.life_lost import LifeLostSettings, registry_years_lost, years_lost
 from audit.prevalence.people import PopulationSettings, Scenario, people_alive
 from audit.prevalence.people.validation import ValidationSettings, read_counts, validate
-from audit.prevalence.survival.own_survival import read_life_table, with_factors
-from audit.reference.survival import reconstructed_survival
+from audit.prevalence.survival.choice import SurvivalChoice
+from audit.prevalence.survival.own_survival import read_factors, read_life_table
 from audit.result import Result
 from audit.text import listed
 from audit.years import YearRange
@@ -34,25 +35,30 @@ class BirthsOptions(StudyOptions, total=False):
     running_mean: int | None
     pool_regions: bool | None
     confidence: float | None
+    live_share: float | str | None
+    live_share_years: str | int | tuple[int, int] | None
+    share_unknown: bool | None
+    all_notes: bool | None
 
 
 class SurvivalOptions(BirthsOptions, total=False):
-    """The same, and what replaces or scales the reconstructed survival curves."""
+    """The same, with the survival curve, what replaces or scales it, and the draws."""
 
+    survival: str | None
     life_table: OwnTable | None
     survival_factors: OwnTable | None
+    draws: int | None
+    seed: int | None
 
 
 class PopulationOptions(SurvivalOptions, total=False):
-    """The same, with the rows to show, the projection and the draws."""
+    """The same, with the rows to show and the projection."""
 
     by: str | None
     project_to: int | None
     future_reduction: float | None
     future_prevalence: float | None
     reached_by: int | None
-    draws: int | None
-    seed: int | None
 
 
 class ChromosomalOptions(StudyOptions, total=False):
@@ -64,6 +70,7 @@ class ChromosomalOptions(StudyOptions, total=False):
     own_first: bool | None
     pool_years: bool | None
     confidence: float | None
+    all_notes: bool | None
 
 
 def prevalence_births(*files: Inputs, **options: Unpack[BirthsOptions]) -> Result:
@@ -77,13 +84,14 @@ def prevalence_population(*files: Inputs, **options: Unpack[PopulationOptions]) 
     """People with Down syndrome alive at each year's end; `by` splits them by `band` or `age`.
 
     `years` selects the years shown, not the cohorts used, and may reach past the data.
+    `range_lower` and `range_upper` span both survival curves.
     """
     chosen = _given(options, PopulationOptions)
     scenario = Scenario(*map(chosen.get, ("future_reduction", "future_prevalence", "reached_by")))
     settings = replace(
         _survival_settings(chosen),
         scenario=scenario,
-        **_picked(chosen, "by", "project_to", "draws", "seed"),
+        **_picked(chosen, "by", "project_to"),
     )
     return people_alive(_study(files, chosen), settings)
 
@@ -93,7 +101,7 @@ def prevalence_validate(
 ) -> Result:
     """The model beside `counts`, a table with `year`, `age`, and `people` or `deaths`.
 
-    The result's `tables` are `summary` and `late_enrolment`.
+    The result's `tables` are `summary`, `late_enrolment` and `curves`.
     """
     chosen = _given(options, SurvivalOptions)
     settings = ValidationSettings(_survival_settings(chosen), enrolled_by)
@@ -130,6 +138,7 @@ def prevalence_chromosomal(
 def life_lost(
     *files: Inputs,
     cohort: int | None = None,
+    survival: str | None = None,
     life_table: OwnTable | None = None,
     incidence: float | str | None = None,
     general_expectancy: float | None = None,
@@ -148,6 +157,8 @@ def life_lost(
         None if life_table is None else read_life_table(life_table),
         _share(incidence) if isinstance(incidence, str) else incidence,
         _general(general_expectancy, general_male, general_female),
+        survival,
+        chosen.pop("all_notes", False),
     )
     if not flattened(files) and not any(value is not False for value in chosen.values()):
         return years_lost(settings)
@@ -175,24 +186,25 @@ def _flags(names: set[str]) -> str:
 
 
 def _births_settings(options: Mapping[str, Any]) -> BirthsSettings:
-    values = _picked(
-        options, "actual_from", "undercount", "running_mean", "pool_regions", "confidence"
-    )
+    values = _picked(options, "actual_from", "undercount", "running_mean", "pool_regions")
+    values |= _picked(options, "confidence", "share_unknown", "all_notes")
     if "rates" in options:
         values["rates"] = choose_rates(options["rates"], "t21")
-    if "undercount_years" in options:
-        years = options["undercount_years"]
-        values["undercount_years"] = YearRange.parse(years, "--undercount-years")
+    if "live_share" in options:
+        values["live_share"] = LiveShare.parse(options["live_share"])
+    for name, years in _picked(options, "undercount_years", "live_share_years").items():
+        values[name] = YearRange.parse(years, _flags({name}))
     return BirthsSettings(**values)
 
 
 def _survival_settings(options: Mapping[str, Any]) -> PopulationSettings:
-    survival = reconstructed_survival()
-    if "life_table" in options:
-        survival = read_life_table(options["life_table"])["both"]
-    if "survival_factors" in options:
-        survival = with_factors(survival, options["survival_factors"])
-    return PopulationSettings(_births_settings(options), survival)
+    survival = SurvivalChoice(
+        options.get("survival"),
+        read_life_table(options["life_table"])["both"] if "life_table" in options else None,
+        read_factors(options["survival_factors"]) if "survival_factors" in options else None,
+    )
+    draws = _picked(options, "draws", "seed")
+    return PopulationSettings(_births_settings(options), survival, **draws)
 
 
 def _share(text: str) -> float:

@@ -9,16 +9,19 @@ import click
 import audit
 from audit.cli import options
 from audit.cli.output import print_heading, print_paragraph, print_table, show
-from audit.cli.prevalence import births_options, life_table_option
-from audit.cli.prevalence_tables import each_registry
+from audit.cli.prevalence import births_options, life_table_option, survival_option
+from audit.cli.prevalence_tables import each_registry, figures_between
 from audit.cli.tables import number, words
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from audit.result import Result
 
 
 @click.command()
 @click.option("--cohort", type=int, metavar="YEAR", help="Survival of those born in this year.")
+@survival_option
 @life_table_option
 @click.option("--incidence", metavar="1/660", help="Live births with Down syndrome, as a share.")
 @click.option(
@@ -53,12 +56,27 @@ def _print_years_lost(result: Result) -> None:
     if "registry" not in result.columns:
         print_heading(_incidence(result["incidence"][0]))
         print_table(result, columns)
+        _print_range(result)
         return
     columns.append(number("Years lost,\nall births", "years_lost", ",.0f"))
     for rows in each_registry(result):
         both = rows.row(-1, named=True)
         print_paragraph(f"{_incidence(both['incidence'])} ({both['years']})")
         print_table(rows, columns)
+        _print_range(rows)
+
+
+def _print_range(rows: pl.DataFrame) -> None:
+    both = rows.row(-1, named=True)
+    if both["range_lower"] is None:
+        return
+    years = figures_between(both["life_expectancy_lower"], both["life_expectancy_upper"], ".1f")
+    lost = figures_between(both["range_lower"], both["range_upper"], ",.0f")
+    print_paragraph(
+        f"Across both survival curves, life expectancy is {years}, and {lost} years are lost per "
+        "100,000 births.",
+        space_above=True,
+    )
 
 
 def _incidence(share: float) -> str:

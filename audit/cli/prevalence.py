@@ -5,11 +5,14 @@ from typing import Any
 import click
 
 import audit
-from audit.cli import options
+from audit.cli import options, people_tables
 from audit.cli import prevalence_tables as tables
 from audit.cli.observed import observed
 from audit.cli.output import show
 
+_all_notes_option = click.option(
+    "--all-notes", is_flag=True, help="Print every assumption, beyond the five lines of notes."
+)
 births_options = options.combined(
     click.option(
         "--rates", metavar="NAME|FILE", help="The chance by maternal age. Default: morris-2002."
@@ -17,11 +20,19 @@ births_options = options.combined(
     click.option(
         "--actual-from",
         type=click.Choice(
-            ["reduction", "terminations", "prenatal_diagnoses", "live_cases", "interpolated"]
+            [
+                "reduction",
+                "terminations",
+                "postnatal_diagnoses",
+                "prenatal_diagnoses",
+                "live_cases",
+                "interpolated",
+            ]
         ),
         metavar="SOURCE",
-        help="Use this source alone: reduction, terminations, prenatal_diagnoses, live_cases or "
-        "interpolated. Default: the first of those that each year has.",
+        help="Use this source alone: reduction, terminations, postnatal_diagnoses (with the "
+        "prenatal ones), prenatal_diagnoses, live_cases or interpolated. Default: the first of "
+        "those that each year has.",
     ),
     click.option(
         "--undercount",
@@ -30,6 +41,22 @@ births_options = options.combined(
         help="Multiply counted live births by this, such as 1.14.",
     ),
     click.option("--undercount-years", metavar="1980-1995", help="Do so in these years only."),
+    click.option(
+        "--live-share",
+        metavar="SHARE",
+        help="Where live cases include stillbirths, the share born alive: 0.9, a line such as "
+        "0.92-0.88, or nearest, from the nearest years that count both.",
+    ),
+    click.option(
+        "--live-share-years",
+        metavar="1988-2003",
+        help="The years with such counts. Default: those with no count of stillbirths.",
+    ),
+    click.option(
+        "--share-unknown",
+        is_flag=True,
+        help="Share out each year's unknown_outcomes like its cases of known outcome.",
+    ),
     click.option(
         "--running-mean",
         type=int,
@@ -42,6 +69,13 @@ births_options = options.combined(
         help="Pool the selected registries' counted live births, and apply that prevalence to "
         "each one's births.",
     ),
+    _all_notes_option,
+)
+survival_option = click.option(
+    "--survival",
+    type=click.Choice(["de-graaf-2011", "follow-up"]),
+    help="The survival curve: our reconstruction of the paper's (the default), or our own "
+    "construction from follow-up studies. The range spans both.",
 )
 life_table_option = click.option(
     "--life-table",
@@ -49,12 +83,18 @@ life_table_option = click.option(
     help="Your own survival: columns age and survival, and optionally sex and cohort.",
 )
 _survival_options = options.combined(
+    survival_option,
     life_table_option,
     click.option(
         "--survival-factors",
         metavar="FILE",
         help="Factors on child survival: columns cohort (1920-1949) and factor (0.6).",
     ),
+)
+_draws_options = options.combined(
+    click.option("--draws", type=int, metavar="N", help="Draws for the limits. Default: 10000."),
+    click.option("--seed", type=int, metavar="N", help="The same seed gives the same limits."),
+    options.confidence_option,
 )
 _data_options = options.combined(options.format_option, options.study_options, options.file_options)
 
@@ -80,7 +120,8 @@ def births(files: tuple[str, ...], form: str, **given: Any) -> None:
     """Natural and actual live births with Down syndrome.
 
     Natural births are those expected from the mothers' ages, with no terminations. Actual births
-    need one of: terminations, live_cases, or a table of year and reduction or prenatal_diagnoses.
+    need one of: terminations, live_cases, or a yearly reduction or prenatal_diagnoses, with or
+    without postnatal_diagnoses.
 
     \b
     Example:
@@ -106,22 +147,21 @@ def births(files: tuple[str, ...], form: str, **given: Any) -> None:
 )
 @_survival_options
 @births_options
-@click.option("--draws", type=int, metavar="N", help="Draws for the intervals. Default: 10000.")
-@click.option("--seed", type=int, metavar="N", help="The same seed gives the same intervals.")
-@options.confidence_option
+@_draws_options
 @_data_options
 def population(files: tuple[str, ...], form: str, **given: Any) -> None:
     """People with Down syndrome alive at each year's end.
 
     It needs births by mother's age for as many past years as you have, and something on
-    terminations, as for births. A table of year and population adds figures per 10,000. --years
-    selects the years shown, not the births used, and may reach past the data.
+    terminations, as for births. A yearly population adds figures per 10,000, and a yearly
+    infant_mortality adapts child survival. --years selects the years shown, not the births used,
+    and may reach past the data.
 
     \b
     Example:
       registry-audit prevalence population births.csv yearly.csv --years 2024 --by band
     """
-    show(audit.prevalence_population(*files, **given), form, tables.print_population)
+    show(audit.prevalence_population(*files, **given), form, people_tables.print_population)
 
 
 @prevalence.command()
@@ -140,18 +180,19 @@ def population(files: tuple[str, ...], form: str, **given: Any) -> None:
 )
 @_survival_options
 @births_options
+@_draws_options
 @_data_options
 def validate(files: tuple[str, ...], form: str, **given: Any) -> None:
     """The model beside your counts of people or deaths.
 
-    Counts of people by single age in two successive years also give a projection of late
-    enrolment.
+    It says which survival curve fits them better. Counts of people in two successive years are
+    also aged by a year and, if by single age, projected for late enrolment.
 
     \b
     Example:
       registry-audit prevalence validate births.csv yearly.csv --counts people.csv
     """
-    show(audit.prevalence_validate(*files, **given), form, tables.print_validation)
+    show(audit.prevalence_validate(*files, **given), form, people_tables.print_validation)
 
 
 @prevalence.command()
@@ -180,6 +221,7 @@ def validate(files: tuple[str, ...], form: str, **given: Any) -> None:
     help="Down syndrome from the share of mothers aged 35+ (the default), or five-year bands.",
 )
 @click.option("--pool-years", is_flag=True, help="Add the selected years together.")
+@_all_notes_option
 @options.confidence_option
 @_data_options
 def chromosomal(files: tuple[str, ...], form: str, **given: Any) -> None:

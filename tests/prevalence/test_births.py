@@ -1,12 +1,12 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from audit.errors import DataError, OptionError
 from audit.prevalence.births import BirthsSettings, modelled_births
 from audit.reference.rates import reference_rates
-from audit.result import Note
 from audit.years import YearRange
 from tests.prevalence.builders import (
     NATURAL,
@@ -17,10 +17,11 @@ from tests.prevalence.builders import (
     study,
     suppressed,
 )
+from tests.prevalence.coverage import DESIGNS, coverage
 
 
 def run(*parts, years=None, **settings):
-    return modelled_births(study(*parts, years=years), BirthsSettings(**settings))
+    return modelled_births(study(*parts, years=years), BirthsSettings(all_notes=True, **settings))
 
 
 EVERY_SOURCE = (
@@ -204,7 +205,6 @@ def test_one_bad_registry_does_not_stop_the_others():
     assert result["registry"].to_list() == ["A"]
     assert said(result, "Left out B: Terminations")
     assert said(result, "Left out C: There are no births")
-    assert all(isinstance(note, Note) for note in result.notes)
 
 
 @pytest.mark.parametrize(
@@ -266,3 +266,9 @@ def test_assumed_years_are_listed_from_1968():
     assert said(run(data, figures(1970, reduction=0.1)), "assumed for 1968-1969, 1971:")
     assert said(run(data), "taken as zero through 1967")
     assert not said(run(data), "straight line")
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_limits_hold_the_number_born_95_times_in_100(design):
+    share = np.mean([coverage(design, reduction=0.7, scale=3, seed=seed) for seed in range(4)])
+    assert 0.93 <= share <= 0.99

@@ -1,9 +1,11 @@
 import json
+import re
 
 import polars as pl
 import pytest
 from click.testing import CliRunner
 
+import audit
 from audit.cli.main import cli
 from tests.prevalence.builders import morris
 from tests.support import ROOT, WORKED_EXAMPLE
@@ -17,7 +19,8 @@ COMMANDS = {
     ),
     "population": (
         ["prevalence", "population", "--years", "2024-2025", "--by", "band"],
-        "registry year age people lower upper people_without_terminations per_10000",
+        "registry year age people lower upper range_lower range_upper per_10000 "
+        "people_without_terminations",
     ),
     "validate": (
         ["prevalence", "validate", "--counts", EXAMPLES / "simulated_people.csv"],
@@ -51,10 +54,11 @@ def test_files_and_the_database_give_the_same_documented_rows(database, command,
 
 
 @pytest.mark.parametrize("command", [command for command, _ in COMMANDS.values()], ids=COMMANDS)
-def test_tables_fit_80_columns_and_say_that_they_are_estimates(database, command):
+def test_tables_fit_80_columns_and_their_notes_five_lines(database, command):
     result = invoke(*command, "--db", database)
     assert 40 < max(map(len, result.stdout.splitlines())) <= 80
     assert "a model's estimates" in result.stderr
+    assert len(result.stderr.splitlines()) <= 5
 
 
 @pytest.mark.parametrize(
@@ -99,13 +103,25 @@ def test_with_no_terminations_the_tables_give_what_is_known(tmp_path):
     size.write_text("year,population\n2020,1000000\n")
     # The exact Poisson limits for 20 are 12.2 and 30.9.
     assert " 20.0 12-31 " in words_of("prevalence", "births", births)
-    *_, people, without, rate, _ = words_of("prevalence", "population", births, size).split()
+    *_, people, without, rate = words_of("prevalence", "population", births, size).split()
     assert (people, float(rate)) == ("-", pytest.approx(float(without) / 100, abs=0.06))
+
+
+def test_people_alive_lead_with_the_range_and_a_warning_comes_before_it(tmp_path):
+    printed = invoke("prevalence", "population", *DATA, "--years", "2020-2024").stdout.splitlines()
+    row = audit.prevalence_population(*DATA, years=2024).row(0, named=True)
+    assert f"2024: {row['range_lower']:,.0f} to {row['range_upper']:,.0f} people" in printed[1]
+    assert sum(line.endswith("==") for line in printed) == 5
+    recent = tmp_path / "recent.csv"
+    recent.write_text("year,maternal_age,births,live_cases\n2020,30,9000,10\n")
+    for by in ("year", "band"):
+        printed = invoke("prevalence", "population", recent, "--by", by).stdout.splitlines()
+        assert printed[1].startswith("Rough: 9")
 
 
 def test_a_fraction_of_a_person_at_a_single_age_is_not_shown_as_none():
     table = words_of("prevalence", "population", *DATA, "--years", "2024", "--by", "age")
-    assert " 2024 80 0." in table
+    assert re.search(r" 2024 80 \d+-\d+ 0\.[1-9]", table)
 
 
 def test_life_lost_shows_the_incidence_and_the_years_that_it_covers(tmp_path):

@@ -5,7 +5,9 @@ from pytest import approx
 from scipy import stats
 
 from audit.errors import DataError, OptionError
+from audit.prevalence.births import BirthsSettings
 from audit.prevalence.people import PopulationSettings, Scenario, people_alive
+from audit.prevalence.survival.choice import SurvivalChoice
 from audit.reference.survival import Survival, for_every_cohort
 from tests.prevalence.builders import NATURAL, births, cases, figures, said, study, suppressed
 
@@ -15,7 +17,8 @@ HALVED = figures(1968, reduction=0.5)
 
 
 def run(*parts, years=None, **settings):
-    settings = {"survival": THREE_YEARS, "draws": 200, **settings}
+    survival, noting = SurvivalChoice(life_table=THREE_YEARS), BirthsSettings(all_notes=True)
+    settings = {"births": noting, "survival": survival, "draws": 200, **settings}
     return people_alive(study(*parts, years=years), PopulationSettings(**settings))
 
 
@@ -35,7 +38,7 @@ def test_earlier_years_repeat_the_mean_of_the_first_five():
     early = 3 * NATURAL / 2 * (0.7 + 0.3)
     assert result["people_before_data"][0] == approx(early)
     assert result["people"][0] == approx(early + NATURAL / 2 * 0.9)
-    assert said(result, f"In 2000, {early:.0f} of the people (77%) rest on that. Treat")
+    assert said(result, "77% of the people in 2000 rest on that")
 
 
 def test_with_no_reduction_only_those_born_by_1967_are_known():
@@ -164,6 +167,6 @@ def test_only_the_long_gaps_are_named():
 
 def test_early_years_that_rest_mostly_on_assumed_births_are_named():
     # They are (0.7 + 0.3) / 1.9 of the people in the first year, and 0.3 / 1.9 in the second.
-    result = run(births(range(2000, 2005)), HALVED)
-    assert said(result, "In 2000, most of the people were born before the data")
-    assert said(result, "In 2004, 0 of the people (under 1%)")
+    result = run(births(range(2000, 2005)), figures((1990, 2004), reduction=0.5))
+    assert result.notes[0].startswith("Most of the estimate for 2000 (53%) rests on assumed")
+    assert said(result, "0% of the people in 2004")

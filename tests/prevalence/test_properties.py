@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from audit.prevalence.people import PopulationSettings, people_alive
-from audit.prevalence.people.cohorts import Cohorts
+from audit.prevalence.people.cohorts import Cohorts, death_chances
+from audit.prevalence.survival.choice import SurvivalChoice
 from audit.reference.survival import Survival, for_every_cohort, reconstructed_survival
 from tests.prevalence.builders import NATURAL, births, figures, study
 
@@ -58,7 +59,9 @@ def test_a_stationary_population_is_births_times_life_expectancy(chances, scale)
     alive = np.cumprod([1, *chances, 0])
     mean_age_at_death = sum(-np.diff(alive) * (np.arange(len(alive) - 1) + 0.5))
     survival = Survival("any", for_every_cohort([2000], alive[None, :]))
-    people = run(2000, [scale] * 3, 0, survival=survival)["people"].to_list()
+    people = run(2000, [scale] * 3, 0, survival=SurvivalChoice(life_table=survival))[
+        "people"
+    ].to_list()
     assert people == approx([NATURAL * scale * mean_age_at_death] * 3)
 
 
@@ -68,5 +71,5 @@ def test_people_change_by_births_less_deaths(seed, year):
     cohorts = Cohorts(np.random.default_rng(seed).uniform(0, 500, 2201))
     survival = reconstructed_survival()
     before, after = cohorts.alive(survival, np.array([year - 1, year])).sum(axis=1)
-    deaths = cohorts.deaths(survival, np.array([year])).sum()
+    deaths = sum(cohorts.share(*part).sum() for part in death_chances(survival, np.array([year])))
     assert after == approx(before + cohorts.births[year] - deaths)

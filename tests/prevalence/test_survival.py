@@ -6,10 +6,11 @@ from pytest import approx
 
 import audit
 from audit.errors import InputError
-from audit.prevalence.survival.own_survival import read_life_table, with_factors
+from audit.prevalence.survival.choice import SurvivalChoice
+from audit.prevalence.survival.own_survival import read_factors, read_life_table
 from audit.prevalence.survival.reconstruction import derived_tables
 from audit.reference.catalogue import catalogue
-from audit.reference.survival import reconstructed_survival
+from audit.reference.survival import CURVES, reconstructed_survival
 from audit.stats.loess import loess
 from tests.prevalence.builders import morris, said
 from tests.support import ROOT
@@ -30,8 +31,9 @@ def test_the_tables_in_reference_follow_from_their_sources():
         assert_frame_equal(catalogue()[name].read(), table, check_dtypes=False, abs_tol=0.011)
 
 
-def test_every_cohorts_curve_falls_from_one_to_zero():
-    alive = reconstructed_survival().alive
+@pytest.mark.parametrize("curve", CURVES)
+def test_every_cohorts_curve_falls_from_one_to_zero(curve):
+    alive = reconstructed_survival(curve).alive
     assert (alive[:, 0] == 1).all()
     assert (alive[:, -1] == 0).all()
     assert (np.diff(alive) <= 1e-15).all()
@@ -86,7 +88,7 @@ def test_a_bad_life_table_names_the_place(written, text, message):
 
 def test_irelands_factors_scale_survival_at_ten_and_after():
     plain = reconstructed_survival()
-    scaled = with_factors(plain, ROOT / "docs" / "examples" / "ireland_factors.csv")
+    scaled = read_factors(ROOT / "docs" / "examples" / "ireland_factors.csv").applied(plain)
     cohorts = [1919, 1920, 1949, 1950, 1955, 1956]
     for age in (10, 40):
         ratios = scaled.at_birthday(cohorts, age) / plain.at_birthday(cohorts, age)
@@ -103,7 +105,7 @@ def test_irelands_factors_scale_survival_at_ten_and_after():
 )
 def test_bad_factors(written, rows, message):
     with pytest.raises(InputError, match=message):
-        with_factors(reconstructed_survival(), written(f"cohort,factor {rows}"))
+        SurvivalChoice(factors=read_factors(written(f"cohort,factor {rows}")))
 
 
 def test_an_abridged_life_table_gives_those_alive_at_the_start_of_each_band(written):

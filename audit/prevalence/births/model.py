@@ -1,60 +1,66 @@
 """Natural and actual live births with Down syndrome (de Graaf 2011, 2022)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
-from audit.completion.by_age import Flags
 from audit.completion.study import Study
-from audit.dataset import CONDITIONS
 from audit.errors import DataError
-from audit.prevalence.births.live_counts import Counted
-from audit.prevalence.births.reductions import pooled_counts, reductions
+from audit.prevalence.births.limits import birth_limits, estimate_variance
+from audit.prevalence.births.live_counts import Counted, pooled_counts
+from audit.prevalence.births.reductions import COUNTED_SOURCES, reductions
+from audit.prevalence.births.remarks import reduction_remarks
 from audit.prevalence.births.settings import BirthsSettings
-from audit.prevalence.inputs.registries import Remark, for_each_registry
-from audit.prevalence.inputs.timeline import (
-    CALENDAR,
-    DATED,
-    Figure,
-    Timeline,
-    period_rows,
-    timelines,
-    years_where,
-)
-from audit.result import Note, Result
+from audit.prevalence.inputs.calendar import CALENDAR, DATED, covered_by, period_rows
+from audit.prevalence.inputs.notes import YEARS, Notes, Remark, caution, detail
+from audit.prevalence.inputs.registries import for_each_registry
+from audit.prevalence.inputs.timeline import Timeline, timelines
+from audit.reference.conditions import condition
+from audit.result import Result
 from audit.stats.intervals import exact_limits
+from audit.words import say
 from audit.years import with_year
 
 _COUNTS = [f"{kind}{limit}" for kind in ("natural", "actual") for limit in ("", "_lower", "_upper")]
 
 
+class Births(NamedTuple):
+    """A row for each registry and period, with what it was worked out from."""
+
+    rows: pl.DataFrame
+    registries: list[Timeline]
+    notes: Notes
+
+
 def require_down_syndrome(study: Study) -> None:
     if study.condition != "t21":
         raise DataError(
-            f"This model is for Down syndrome, not {CONDITIONS[study.condition]}. "
+            f"This model is for Down syndrome, not {condition(study.condition).name}. "
             "`prevalence chromosomal` estimates births with the other trisomies."
         )
 
 
-def covered_by(periods: list[Figure]) -> Flags:
-    flags = np.zeros(len(CALENDAR), dtype=bool)
-    for period in periods:
-        flags[period.years] = True
-    return flags
+def estimated_births(study: Study, settings: BirthsSettings) -> Births:
+    require_down_syndrome(study)
+    registries, reading_notes = timelines(study, settings.rates)
+    pooled = pooled_counts(registries, settings)
+    frames, notes = for_each_registry(study, registries, lambda one: _rows(one, settings, pooled))
+    return Births(with_year(pl.concat(frames)), registries, notes + reading_notes)
 
 
 def modelled_births(study: Study, settings: BirthsSettings | None = None) -> Result:
     """A row for each period of births in the selected years. Other years still inform them."""
     settings = settings or BirthsSettings()
-    require_down_syndrome(study)
-    registries, reading_notes = timelines(study, settings.rates)
-    pooled = pooled_counts(registries, settings)
-    frames, notes = for_each_registry(study, registries, lambda one: _rows(one, settings, pooled))
-    rows = with_year(pl.concat(frames))
-    for kind, factor in (("natural", 1.0), ("actual", rows["raised_by"].to_numpy())):
-        # A count that was raised has the precision of what was counted.
-        lower, upper = exact_limits(rows[kind].to_numpy() / factor, settings.confidence)
+    rows, _, notes = estimated_births(study, settings)
+    actual, raised_by, variance = (rows[n].to_numpy() for n in ("actual", "raised_by", "variance"))
+    limits = {
+        "natural": exact_limits(rows["natural"].to_numpy(), settings.confidence),
+        "actual": birth_limits(actual, raised_by, variance, settings.confidence),
+    }
+    for kind, (lower, upper) in limits.items():
         rows = rows.with_columns(
-            pl.Series(f"{kind}_lower", lower * factor), pl.Series(f"{kind}_upper", upper * factor)
+            pl.Series(f"{kind}_lower", lower), pl.Series(f"{kind}_upper", upper)
         )
     rows = rows.select(
         "registry",
@@ -65,15 +71,16 @@ def modelled_births(study: Study, settings: BirthsSettings | None = None) -> Res
         "reduction",
         "source",
     )
-    estimate = Note(
-        "These are a model's estimates (de Graaf and others 2011). Natural live births are those "
-        "expected with no terminations, from the mothers' ages and the rates "
-        f"{settings.rates.name}. The limits cover chance variation in a count of that size, and no "
-        "error in the rates or the reduction."
-    )
+    of_model = [
+        say(
+            "These are a model's estimates. Natural births follow {rates}, with no terminations.",
+            rates=settings.rates.name,
+        ),
+        say("The limits are for the number born, and cover chance alone.").public(),
+    ]
     return Result.of(
         rows,
-        [*study.notes, estimate, *reading_notes, *notes],
+        notes.shown(study.notes, of_model, everything=settings.all_notes),
         {**study.settings, **settings.as_dict()},
     )
 
@@ -95,6 +102,7 @@ def _rows(
         natural=timeline.natural,
         actual=found.actual,
         raised_by=found.raised_by / timeline.period_length("births"),
+        variance=estimate_variance(found),
     )
     above = pl.col("actual") > pl.col("natural")
     rows = rows.with_columns(
@@ -103,7 +111,7 @@ def _rows(
         source=pl.Series(["+".join(dict.fromkeys(found.source[p.years])) for p in periods]),
     )
     # Given and interpolated reductions are passed on as they are, free of rounding error.
-    exact = [p.first == p.last and found.source[p.first] != "live_cases" for p in periods]
+    exact = [p.first == p.last and found.source[p.first] not in COUNTED_SOURCES for p in periods]
     as_found = pl.Series(found.reduction[[p.first for p in periods]])
     rows = rows.with_columns(
         reduction=pl.when(pl.Series(exact)).then(as_found).otherwise("reduction")
@@ -114,11 +122,16 @@ def _rows(
     between = (dated.min(initial=len(CALENDAR)) < CALENDAR) & (dated.max(initial=0) > CALENDAR)
     return rows, [
         timeline.selection_remark(shown),
-        *found.remarks(shown),
-        Remark(
-            "More live births were counted than the model expects with no terminations ({years}), "
-            "as can happen by chance, so no reduction is given.",
-            years_where(covered_by([p for p, flag in zip(periods, flags, strict=True) if flag])),
+        caution(
+            say(
+                "More were born than the model expects ({years}), so no reduction is given.",
+                years=YEARS,
+            ),
+            covered_by([p for p, flag in zip(periods, flags, strict=True) if flag]),
         ),
-        Remark("There are no births for {years}, so no row.", years_where(between & ~shown)),
+        *reduction_remarks(found, shown),
+        detail(
+            say("There are no births for {years}.", years=YEARS).public(),
+            np.asarray(between & ~shown),
+        ),
     ]

@@ -10,55 +10,49 @@ from numpy.typing import NDArray
 
 from audit.completion.by_age import Flags
 from audit.errors import DataError
-from audit.prevalence.births.live_counts import Counted, counted_in, live_births, undercount_factors
-from audit.prevalence.births.settings import SOURCES, BirthsSettings
-from audit.prevalence.inputs.evidence import LIVE_BIRTHS_PER_TERMINATION
-from audit.prevalence.inputs.registries import Remark
-from audit.prevalence.inputs.timeline import (
-    CALENDAR,
-    DATED,
-    Timeline,
-    joined_up,
-    unknown,
-    years_text,
-    years_where,
+from audit.prevalence.births.live_counts import (
+    Counted,
+    counted_in,
+    live_births,
+    recorded,
+    undercount_factors,
 )
+from audit.prevalence.births.settings import SOURCES, BirthsSettings
+from audit.prevalence.inputs.calendar import CALENDAR, DATED, joined_up, unknown, years_text
+from audit.prevalence.inputs.evidence import LIVE_BIRTHS_PER_TERMINATION
+from audit.prevalence.inputs.timeline import Timeline
 from audit.stats.intervals import Floats
 
 LAST_YEAR_WITHOUT_DIAGNOSIS = 1967
 BEFORE_DIAGNOSIS = DATED & (CALENDAR <= LAST_YEAR_WITHOUT_DIAGNOSIS)
-# de Graaf 2022, S1C.
-TERMINATIONS_PER_DIAGNOSIS = 0.92
 NO_SOURCE = "none"
+# These count the children who were born. The others work back from the natural births.
+COUNTED_SOURCES = ("postnatal_diagnoses", "live_cases")
 
-_SOURCE_NOTES = {
-    "terminations": "Terminations ({years}) are taken as complete: if some were missed, actual "
-    "births are too high. Each stands for 0.73 of a live birth, or for a share by age and timing "
-    "where known.",
-    "prenatal_diagnoses": "Of prenatal diagnoses ({years}), 92% are taken to end in termination, "
-    "and each termination to stand for 0.73 of a live birth.",
-    "live_cases": "Counted live births ({years}) are taken as complete: a missed case shows as "
-    "reduction. Check them with aoe, and correct them with --undercount.",
-    NO_SOURCE: "Nothing is known about terminations ({years}), so whatever depends on them is "
-    "left blank. Supply terminations, prenatal_diagnoses or live_cases, or a table of year and "
-    "reduction (0 if there are no terminations).",
-}
+# de Graaf 2022, S1C.
+PREVENTED_PER_PRENATAL_DIAGNOSIS = 0.92 * LIVE_BIRTHS_PER_TERMINATION
+LIVE_PER_PRENATAL_DIAGNOSIS = 0.058
+LIVE_PER_POSTNATAL_DIAGNOSIS = 0.95
 
 
 @dataclass(frozen=True, eq=False)
 class Reductions:
-    """Arrays by calendar year. `reduction` runs through years without births as well."""
+    """Arrays by calendar year. `reduction` runs through years without births as well.
+
+    `anchors` are the years whose reduction is given or measured, and not interpolated.
+    """
 
     timeline: Timeline
     settings: BirthsSettings
+    counted: Counted
     actual: Floats
     reduction: Floats
     source: NDArray[np.str_]
+    anchors: Flags
     set_aside: Flags
 
-    @property
-    def from_live_cases(self) -> Flags:
-        return np.asarray(self.source == "live_cases")
+    def rests_on(self, *sources: str) -> Flags:
+        return np.isin(self.source, sources)
 
     @property
     def above_natural(self) -> Flags:
@@ -66,57 +60,15 @@ class Reductions:
 
     @property
     def raised_by(self) -> Floats:
-        return np.where(self.from_live_cases, undercount_factors(self.settings), 1.0)
+        return np.where(self.rests_on("live_cases"), undercount_factors(self.settings), 1.0)
 
-    def remarks(self, used: Flags) -> list[Remark]:
-        """What the years in `used` assume."""
-        timeline, settings = self.timeline, self.settings
-        counted = used & self.from_live_cases
-        no_last_year = np.isnan(np.roll(timeline.cases("prevented"), 1))
-        single = DATED & (timeline.period_length("prevented") == 1)
-        corrected = settings.averages_counts or settings.undercount > 1
-        lagged = used & (self.source == "terminations") & single
-        assumed = used & (self.source == "interpolated")
-        after_1967 = assumed & ~BEFORE_DIAGNOSIS
-        estimated = np.isin(self.source, ("terminations", "prenatal_diagnoses"))
-        also_counted = estimated & np.isfinite(timeline.cases("live_cases"))
-        wordings = {
-            **{text: used & (self.source == name) for name, text in _SOURCE_NOTES.items()},
-            "The reduction is assumed for {years}: zero through 1967, a straight line between "
-            "known years, and the last known value after them.": after_1967,
-            "The reduction is taken as zero through 1967, before prenatal diagnosis.": assumed
-            & (not after_1967.any()),
-            "Half of a year's terminations are set against the next year's births.": lagged
-            & ~no_last_year,
-            "The terminations of the year before {years} are not known, so the year's own are "
-            "used alone.": lagged & no_last_year,
-            "Actual births ({years}) are natural births less those prevented, not the live births "
-            "that were counted. For those, add --actual-from live_cases.": used
-            & also_counted
-            & (settings.actual_from is None),
-            "Terminations or diagnoses stand for more births than the model expects ({years}), "
-            "as can happen by chance in a small registry, so counted live births are used "
-            "instead.": used & self.set_aside,
-            f"Counted live births ({{years}}) were multiplied by {settings.undercount:g} for a "
-            "known undercount.": counted & (self.raised_by > 1),
-            f"Counted live births ({{years}}) are a running mean over {settings.running_mean} "
-            "years, and over fewer at each end.": counted & DATED & (settings.running_mean > 1),
-            "Counted live births ({years}) are the pooled prevalence of the selected registries "
-            "that have counts, applied to each one's births.": counted & settings.pool_regions,
-            "--undercount, --running-mean and --pool-regions act on counted live births, and no "
-            "year here uses those. See --actual-from live_cases.": used
-            & (corrected and not counted.any()),
-        }
-        measures = ("live_cases", "prevented", "prenatal_diagnoses", "reduction")
-        return [
-            *timeline.births_remarks(used),
-            *timeline.unusable_remarks(measures, used),
-            *(Remark(text, years_where(flags)) for text, flags in wordings.items()),
-        ]
-
-
-def pooled_counts(regions: Sequence[Timeline], settings: BirthsSettings) -> Counted | None:
-    return counted_in(regions) if settings.pool_regions else None
+    @property
+    def as_counted(self) -> Flags:
+        """The years whose actual births are a count of that year alone, with no correction."""
+        single = self.timeline.period_length("live_cases") == 1
+        unchanged = np.isclose(self.actual, self.timeline.cases("live_cases"))
+        plain = self.rests_on("live_cases") & single & unchanged
+        return np.asarray(plain & (not self.settings.averages_counts))
 
 
 def reductions(
@@ -125,35 +77,31 @@ def reductions(
     """Raises where a year in `needed` has more prevented births than natural ones, and no count."""
     timeline.refuse_coarse_ages(needed)
     natural, given = timeline.natural, timeline.each_year("reduction")
+    counted = pooled or counted_in([timeline], settings)
+    prenatal = timeline.cases("prenatal_diagnoses")
     candidates = {
         "reduction": natural * (1 - given),
-        "terminations": natural - _prevented_by_terminations(timeline),
-        "prenatal_diagnoses": natural
-        - timeline.cases("prenatal_diagnoses")
-        * (TERMINATIONS_PER_DIAGNOSIS * LIVE_BIRTHS_PER_TERMINATION),
-        "live_cases": live_births(timeline, pooled or counted_in([timeline]), settings),
+        "terminations": natural - _prevented_by_terminations(timeline, settings),
+        "postnatal_diagnoses": _born_of_diagnoses(timeline),
+        "prenatal_diagnoses": natural - prenatal * PREVENTED_PER_PRENATAL_DIAGNOSIS,
+        "live_cases": live_births(timeline, counted, settings),
     }
     allowed = _allowed(candidates, given, settings.actual_from)
-    actual = unknown()
-    source = np.full(len(CALENDAR), NO_SOURCE, dtype=f"<U{max(map(len, SOURCES))}")
-    for name in reversed(allowed):
-        known = np.isfinite(candidates[name])
-        actual[known], source[known] = candidates[name][known], name
+    actual, source = _first_known(candidates, allowed)
 
     # de Graaf 2022 sets aside estimates that cannot be right, and keeps the counts.
     impossible = actual < 0
-    counts = candidates["live_cases"] if "live_cases" in allowed else unknown()
+    counts, counted_by = _first_known(candidates, [s for s in allowed if s in COUNTED_SOURCES])
     _refuse_impossible(impossible & np.isnan(counts) & needed)
-    actual[impossible] = counts[impossible]
-    source[impossible] = np.where(np.isnan(counts[impossible]), NO_SOURCE, "live_cases")
+    actual[impossible], source[impossible] = counts[impossible], counted_by[impossible]
 
     known_reduction = np.where(source == "reduction", given, np.maximum(1 - actual / natural, 0))
     # Before prenatal diagnosis, a shortfall in counted births says nothing about terminations.
-    known_reduction[BEFORE_DIAGNOSIS & (source == "live_cases")] = np.nan
+    known_reduction[BEFORE_DIAGNOSIS & np.isin(source, COUNTED_SOURCES)] = np.nan
     beyond_births = ~timeline.has_births
     known_reduction[beyond_births] = given[beyond_births]
     source[beyond_births & np.isfinite(given)] = "reduction"
-    reduction = _interpolated(known_reduction)
+    reduction = interpolated(known_reduction)
 
     on_line = (source == NO_SOURCE) & np.isfinite(reduction)
     actual[on_line] = (natural * (1 - reduction))[on_line]
@@ -161,16 +109,47 @@ def reductions(
         on_line |= source == "reduction"
     source[on_line] = "interpolated"
     return Reductions(
-        timeline, settings, actual, reduction, source, impossible & np.isfinite(counts)
+        timeline,
+        settings,
+        counted,
+        actual,
+        reduction,
+        source,
+        anchors=np.isfinite(known_reduction),
+        set_aside=impossible & np.isfinite(counts),
     )
 
 
-def _prevented_by_terminations(timeline: Timeline) -> Floats:
+def lagged(timeline: Timeline) -> Flags:
+    """The years that share their terminations with the year before."""
+    known_before = np.isfinite(np.roll(timeline.cases("prevented"), 1))
+    return np.asarray(known_before & (timeline.period_length("prevented") == 1) & DATED)
+
+
+def _prevented_by_terminations(timeline: Timeline, settings: BirthsSettings) -> Floats:
     """Half of a year's terminated pregnancies were due in the next year."""
-    own = timeline.cases("prevented")
+    own = recorded(timeline, "prevented", settings)
     before = np.roll(own, 1)
-    lagged = np.isfinite(before) & (timeline.period_length("prevented") == 1) & DATED
-    return np.where(lagged, (own + before) / 2, own)
+    return np.where(lagged(timeline) & np.isfinite(before), (own + before) / 2, own)
+
+
+def _born_of_diagnoses(timeline: Timeline) -> Floats:
+    prenatal = timeline.cases("prenatal_diagnoses")
+    prenatal[BEFORE_DIAGNOSIS & np.isnan(prenatal)] = 0
+    postnatal = timeline.cases("postnatal_diagnoses")
+    born = postnatal * LIVE_PER_POSTNATAL_DIAGNOSIS + prenatal * LIVE_PER_PRENATAL_DIAGNOSIS
+    return np.where(timeline.has_births, born, np.nan)
+
+
+def _first_known(
+    candidates: dict[str, Floats], names: Sequence[str]
+) -> tuple[Floats, NDArray[np.str_]]:
+    actual = unknown()
+    source = np.full(len(CALENDAR), NO_SOURCE, dtype=f"<U{max(map(len, SOURCES))}")
+    for name in reversed(names):
+        known = np.isfinite(candidates[name])
+        actual[known], source[known] = candidates[name][known], name
+    return actual, source
 
 
 def _allowed(candidates: dict[str, Floats], given: Floats, actual_from: str | None) -> list[str]:
@@ -179,8 +158,9 @@ def _allowed(candidates: dict[str, Floats], given: Floats, actual_from: str | No
     name = "reduction" if actual_from == "interpolated" else actual_from
     # A given reduction anchors the line even in a year with no births.
     if np.isnan(given if name == "reduction" else candidates[name]).all():
+        needs = f"{name} and prenatal_diagnoses" if name == "postnatal_diagnoses" else name
         raise DataError(
-            f"--actual-from {actual_from} needs figures for {name}, and none match the births. "
+            f"--actual-from {actual_from} needs figures for {needs}, and none match the births. "
             "Supply them, or leave the option out."
         )
     return [name]
@@ -196,6 +176,7 @@ def _refuse_impossible(years: Flags) -> None:
         )
 
 
-def _interpolated(known: Floats) -> Floats:
+def interpolated(known: Floats) -> Floats:
+    """Zero through 1967, straight lines between the known years, and the last value after them."""
     line = np.where(BEFORE_DIAGNOSIS & np.isnan(known), 0.0, known)
     return joined_up(line) if np.isfinite(known[DATED]).any() else line

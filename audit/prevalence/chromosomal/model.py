@@ -1,33 +1,33 @@
 """All chromosomal disorders, and a registry's cases beside the estimate (Moorthie 2018)."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from audit.completion.by_age import Flags
 from audit.completion.study import PERIOD, Study
 from audit.errors import OptionError
-from audit.prevalence.births.model import covered_by
+from audit.prevalence.births.live_counts import KNOWN_OUTCOMES
 from audit.prevalence.births.settings import default_rates
 from audit.prevalence.chromosomal.outcomes import COUNTS, ChromosomalSettings, outcome_rows
+from audit.prevalence.chromosomal.recorded import own_share, potential_live_births
+from audit.prevalence.inputs.calendar import NO_YEAR, Figure, covered_by, period_rows
 from audit.prevalence.inputs.evidence import reported_by_period
+from audit.prevalence.inputs.notes import YEARS, Notes, Remark, caution, detail, with_years
 from audit.prevalence.inputs.options import require_between
-from audit.prevalence.inputs.registries import NO_YEAR, Remark, for_each_registry, without_years
-from audit.prevalence.inputs.timeline import Figure, Timeline, period_rows, timelines, years_where
-from audit.reference.chromosomal import DOWN, disorders, down_per_1000
-from audit.reference.losses import reference_losses
-from audit.result import Note, Result
-from audit.stats.intervals import Floats, exact_limits
+from audit.prevalence.inputs.registries import for_each_registry
+from audit.prevalence.inputs.timeline import Timeline, timelines
+from audit.reference.chromosomal import DOWN, down_per_1000
+from audit.result import Result
+from audit.stats.intervals import exact_limits
+from audit.words import Sentence, say
 from audit.years import YearRange, with_year
 
 _OTHER_TRISOMIES = ("t18", "t13")
-_CASES = ("live_cases", "stillborn_cases", "terminations")
 _STEP_5 = ("recorded", "estimate")
-_METHOD_TEXT = {
-    "share-35": "the percent of mothers aged 35 or more",
-    "bands": "the chance in each five-year band of mothers' ages",
-}
+_GROUPS = say(
+    "The baseline has no terminations. None are assumed for Klinefelter syndrome, or before 1968."
+).public()
 
 
 def chromosomal_disorders(study: Study, settings: ChromosomalSettings | None = None) -> Result:
@@ -35,7 +35,7 @@ def chromosomal_disorders(study: Study, settings: ChromosomalSettings | None = N
     settings = settings or ChromosomalSettings()
     others = [
         reported_by_period(replace(study, condition=name))
-        .filter(pl.col("measure").is_in(_CASES))
+        .filter(pl.col("measure").is_in(KNOWN_OUTCOMES))
         .with_columns(measure=f"{name} " + pl.col("measure"))
         for name in _OTHER_TRISOMIES
     ]
@@ -44,8 +44,8 @@ def chromosomal_disorders(study: Study, settings: ChromosomalSettings | None = N
     frames, notes = for_each_registry(study, registries, lambda one: _rows(one, settings))
     return Result.of(
         _finished(pl.concat(frames), settings),
-        [*study.notes, _model_note(settings), *reading_notes, *notes],
-        {"years": study.settings["years"], **asdict(settings)},
+        _shown(notes + reading_notes, study.notes, settings),
+        {"years": study.settings["years"], **settings.as_dict()},
     )
 
 
@@ -67,24 +67,31 @@ def from_share_35(
     down_live = yearly * down_per_1000(np.array(percent)) / 1000
     counts, remarks = outcome_rows(None, [period], yearly, down_live, {}, settings)
     rows = _finished(counts.with_columns(percent_35=float(percent)), settings)
-    notes = [_model_note(settings)]
-    notes += [Note(without_years(remark.text)) for remark in remarks if remark.years]
+    when = str(years) if years else say("any year")
+    notes = Notes()
+    for remark in remarks:
+        if remark.years:
+            notes.add(remark.weight, with_years(remark.sentence, when))
     if 0 < percent < 1:
-        notes.append(Note(f"--share-35 is read as {percent:g}%. For 20%, write 20."))
+        doubt = say("--share-35 is read as {percent:g}%. For 20%, write 20.", percent=percent)
+        notes.cautions.append(doubt.for_operator())
     if births is None:
         rows = rows.with_columns(pl.lit(None, pl.Float64).alias(n) for n in ("births", *COUNTS))
-        notes.append(Note("For numbers as well as rates, add --births."))
+        notes.details.append(say("For numbers as well as rates, add --births.").for_operator())
     given = {"years": years and str(years), "share_35": percent, "births": births}
-    return Result.of(rows, notes, {**given, **asdict(settings)})
+    return Result.of(rows, _shown(notes, [], settings), {**given, **settings.as_dict()})
 
 
-def _model_note(settings: ChromosomalSettings) -> Note:
-    return Note(
-        "These are a model's estimates (Moorthie and others 2018). Down syndrome and the other "
-        f"trisomies follow {_METHOD_TEXT[settings.method]}; the other groups have fixed rates. "
-        "The baseline is with no terminations. None are assumed for Klinefelter syndrome, or "
-        "before 1968."
+def _shown(notes: Notes, of_data: list[str], settings: ChromosomalSettings) -> list[str]:
+    return (notes + Notes(details=[_GROUPS])).shown(
+        of_data, [_model_note(settings)], everything=settings.all_notes
     )
+
+
+def _model_note(settings: ChromosomalSettings) -> Sentence:
+    if settings.method == "bands":
+        return say("These are a model's estimates (Moorthie 2018), by mothers' age bands.").public()
+    return say("These are a model's estimates (Moorthie 2018), by the share aged 35+.").public()
 
 
 def _rows(timeline: Timeline, settings: ChromosomalSettings) -> tuple[pl.DataFrame, list[Remark]]:
@@ -99,12 +106,12 @@ def _rows(timeline: Timeline, settings: ChromosomalSettings) -> tuple[pl.DataFra
     down_live = np.where(shown, births * per_birth, 0)
     periods = _pooled(stored) if settings.pool_years else stored
     own = {
-        DOWN: _own_share(timeline, [""]),
-        "other_trisomies": _own_share(timeline, [f"{name} " for name in _OTHER_TRISOMIES]),
+        DOWN: own_share(timeline, [""]),
+        "other_trisomies": own_share(timeline, [f"{name} " for name in _OTHER_TRISOMIES]),
     }
     rows, remarks = outcome_rows(timeline.registry, periods, births, down_live, own, settings)
 
-    recorded, compared, step_5_remarks = _potential_live_births(timeline, stored)
+    recorded, compared, step_5_remarks = potential_live_births(timeline, stored)
     by_period = period_rows(
         timeline.registry,
         periods,
@@ -122,13 +129,16 @@ def _rows(timeline: Timeline, settings: ChromosomalSettings) -> tuple[pl.DataFra
     return rows, [
         timeline.selection_remark(shown),
         *timeline.births_remarks(shown),
-        *timeline.unusable_remarks(_CASES, shown),
-        Remark("There are no births for {years}.", years_where(inside & ~shown)),
+        *timeline.unusable_remarks(KNOWN_OUTCOMES, shown),
         *remarks,
         *step_5_remarks,
-        Remark(
-            "The comparison leaves out {years}: live cases are not known for those births.",
-            years_where(shown & ~compared & compared.any()),
+        detail(say("There are no births for {years}.", years=YEARS).public(), inside & ~shown),
+        caution(
+            say(
+                "The comparison leaves out {years}: live cases are not known for those births.",
+                years=YEARS,
+            ),
+            shown & ~compared & compared.any(),
         ),
     ]
 
@@ -138,48 +148,6 @@ def _pooled(periods: list[Figure]) -> list[Figure]:
     dated = periods[len(undated) :]
     total = sum(period.value for period in dated)
     return undated + ([Figure(dated[0].first, dated[-1].last, total)] if dated else [])
-
-
-def _stillborn(timeline: Timeline, prefix: str = "") -> Floats:
-    """0 where stillbirths are not reported, but unknown where they are suppressed."""
-    reported = np.isfinite(timeline.period_length(f"{prefix}stillborn_cases"))
-    return np.where(reported, timeline.cases(f"{prefix}stillborn_cases"), 0)
-
-
-def _own_share(timeline: Timeline, prefixes: list[str]) -> Floats:
-    """Terminations over all recorded cases, where live births and terminations are both known."""
-    terminations = np.sum([timeline.cases(f"{p}terminations") for p in prefixes], axis=0)
-    born = np.sum([timeline.cases(f"{p}live_cases") + _stillborn(timeline, p) for p in prefixes], 0)
-    cases = terminations + born
-    known = np.isfinite(cases)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        overall = terminations[known].sum() / cases[known].sum()
-        return np.asarray(np.where(cases == 0, overall, terminations / cases))
-
-
-def _potential_live_births(
-    timeline: Timeline, periods: list[Figure]
-) -> tuple[Floats, Flags, list[Remark]]:
-    """Step 5: the live births that the recorded cases stand for, and the years that have them."""
-    fetal_deaths = disorders().filter(disorder=DOWN)["fetal_death_share"].item()
-    loss = reference_losses("moorthie-2018", "t21").table["loss_late"][0]
-    has_stillbirths, has_terminations = (
-        np.isfinite(timeline.period_length(name)) for name in ("stillborn_cases", "terminations")
-    )
-    born = timeline.cases("live_cases") + _stillborn(timeline)
-    potential = born * np.where(has_stillbirths, 1 - fetal_deaths, 1) + np.where(
-        has_terminations, timeline.cases("terminations") * (1 - loss), 0
-    )
-    compared = covered_by([p for p in periods if np.isfinite(potential[p.years]).all()])
-    wordings = {
-        "Recorded cases of Down syndrome become potential live births by taking off 5% of births "
-        "and 30% of terminations. For an audit by single age, use aoe.": compared,
-        "Stillbirths are not reported ({years}), so nothing is taken off the live births.": compared
-        & ~has_stillbirths,
-        "Terminations are not reported ({years}), so a shortfall against the estimate mixes missed "
-        "births with prevented ones.": compared & ~has_terminations,
-    }
-    return potential, compared, [Remark(text, years_where(f)) for text, f in wordings.items()]
 
 
 def _finished(counts: pl.DataFrame, settings: ChromosomalSettings) -> pl.DataFrame:

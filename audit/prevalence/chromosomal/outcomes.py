@@ -1,6 +1,6 @@
 """Births and terminations with each chromosomal disorder (Moorthie 2018, steps 2 to 4)."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 
 import numpy as np
@@ -10,23 +10,16 @@ from audit.ascertainment.method import check_confidence
 from audit.completion.by_age import Flags
 from audit.errors import OptionError
 from audit.prevalence.births.reductions import BEFORE_DIAGNOSIS, NO_SOURCE
+from audit.prevalence.inputs.calendar import CALENDAR, DATED, NO_YEAR, Figure, period_rows, unknown
+from audit.prevalence.inputs.notes import YEARS, Remark, caution, detail
 from audit.prevalence.inputs.options import require_between, require_choice
-from audit.prevalence.inputs.registries import NO_YEAR, Remark
-from audit.prevalence.inputs.timeline import (
-    CALENDAR,
-    DATED,
-    Figure,
-    period_rows,
-    unknown,
-    years_where,
-)
-from audit.reference.chromosomal import DOWN, disorders, termination_shares
+from audit.reference.chromosomal import DOWN, TOTAL, disorders, termination_shares
 from audit.stats.intervals import Floats
+from audit.words import say
 
 # The part of the European share of terminations that each policy is taken to give.
 POLICIES = {"universal": 1.0, "high-risk": 0.5, "not-legal": 0.0}
 METHODS = ("share-35", "bands")
-TOTAL = "total"
 COUNTS = ("baseline_live", "baseline_total", "actual_live", "fetal_deaths", "terminations")
 
 
@@ -43,6 +36,7 @@ class ChromosomalSettings:
     own_first: bool = False
     pool_years: bool = False
     confidence: float = 0.95
+    all_notes: bool = False
 
     def __post_init__(self) -> None:
         require_choice("--method", self.method, METHODS)
@@ -51,6 +45,9 @@ class ChromosomalSettings:
         check_confidence(self.confidence)
         if self.policy is None and self.access != 1:
             raise OptionError("--access needs --policy: universal, high-risk or not-legal.")
+
+    def as_dict(self) -> dict[str, object]:
+        return {name: value for name, value in asdict(self).items() if name != "all_notes"}
 
 
 def outcome_rows(
@@ -128,21 +125,45 @@ def _termination_share(
 def _remarks(source: np.ndarray, used: Flags, settings: ChromosomalSettings) -> list[Remark]:
     first, last = termination_shares()["year"].sort().gather([0, -1])
     by_table = used & (source == "policy") & (settings.policy != "not-legal")
-    lacking = (
-        "Where nothing is known about a group's terminations ({years}), only its baseline is "
-        "given. Add --policy universal, high-risk or not-legal."
-        if settings.policy is None
-        else f"The paper has no share of terminations before {first}, so only the baseline is "
-        "given ({years})."
-    )
-    wordings = {
-        lacking: used & (source == NO_SOURCE),
-        "The registry's own share of terminations ({years}) is applied to the baseline; a year "
-        "with no cases takes the share of all its years.": used & (source == "registry"),
-        f"Terminations are assumed from the policy {settings.policy}, with {settings.access:.0%} "
-        "of women having access: the European share for universal screening, half of it for "
-        "high-risk only, and none where not legal.": used & (source == "policy"),
-        f"The paper's shares of terminations end in {last}, and the last ones are used "
-        "({years}). Screening has changed since.": by_table & ((last < CALENDAR) | ~DATED),
-    }
-    return [Remark(text, years_where(flags)) for text, flags in wordings.items()]
+    if settings.policy is None:
+        lacking = say(
+            "Where nothing is known about a group's terminations ({years}), only its baseline is "
+            "given.",
+            years=YEARS,
+        ).advising("Add --policy universal, high-risk or not-legal.")
+    else:
+        lacking = say(
+            "The paper has no share of terminations before {first}, so only the baseline is "
+            "given ({years}).",
+            first=first,
+            years=YEARS,
+        )
+    return [
+        caution(lacking.for_operator(), used & (source == NO_SOURCE)),
+        caution(
+            say(
+                "The paper's shares of terminations end in {last} and are held; screening has "
+                "changed since.",
+                last=last,
+            ).for_operator(),
+            by_table & ((last < CALENDAR) | ~DATED),
+        ),
+        detail(
+            say(
+                "The registry's own share of terminations ({years}) is applied to the baseline; a "
+                "year with no cases takes the share of all its years.",
+                years=YEARS,
+            ).for_operator(),
+            used & (source == "registry"),
+        ),
+        detail(
+            say(
+                "Terminations are assumed from the policy {policy}, with {access:.0%} of women "
+                "having access: the European share for universal screening, half of it for "
+                "high-risk only, and none where not legal.",
+                policy=settings.policy,
+                access=settings.access,
+            ).for_operator(),
+            used & (source == "policy"),
+        ),
+    ]

@@ -9,9 +9,11 @@ from audit.completion.births import births_matrix
 from audit.completion.by_age import AGES, Flags
 from audit.completion.study import PERIOD, Study
 from audit.dataset import MEASURES, TERMINATIONS, TIMED_TERMINATIONS
+from audit.prevalence.inputs.notes import Notes
 from audit.reference.chromosomal import band_rates
 from audit.reference.losses import LOSS_COLUMNS, reference_losses
 from audit.reference.rates import Rates
+from audit.words import say
 
 # de Graaf 2011: of 100 terminated pregnancies, 73 would have ended in a live birth.
 LIVE_BIRTHS_PER_TERMINATION = 0.73
@@ -29,7 +31,7 @@ _CASE_MEASURES = {
 }
 
 
-def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, list[str]]:
+def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, Notes]:
     """Every period with births, in any year, but for those with a suppressed cell; and notes.
 
     The columns are `births` and, null where no mother's age is known, `natural` (live births with
@@ -67,24 +69,35 @@ def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, list[str
     young = matrix.given[:, _ALWAYS_PRESENT.first >= AGES].any(axis=1)
     old = matrix.given[:, _ALWAYS_PRESENT.last <= AGES].any(axis=1)
     cut = rows.filter(pl.Series(np.asarray(aged & ~(young & old))))
-    when = "" if rows["year_from"].is_null().all() else " ({years})"
-    notes = [
-        *matrix.notes,
-        *study.note(
-            cut,
-            f"The births leave out the youngest or the oldest mothers{when}, so the figures "
-            "cover only the ages given, and not the whole population. Supply births at all ages.",
-        ),
-        *study.note(
-            rows.filter(pl.Series(aged & has_hole)),
-            f"Some ages of mothers from {_ALWAYS_PRESENT.first} to {_ALWAYS_PRESENT.last} have no "
-            f"row{when}, and are taken to have no births. If rows were lost, the figures are low.",
-        ),
-        *study.note(
-            rows.filter(births=0), "The births add up to zero ({years}), and are taken as missing."
-        ),
+    cautions = _ages_lacking(study, cut, rows.filter(pl.Series(aged & has_hole)))
+    empty = rows.filter(births=0)
+    cautions += study.note(
+        empty,
+        say(
+            "The births add up to zero ({years}), and are taken as missing.",
+            years=study.years_of(empty),
+        ).public(),
+    )
+    return rows.remove(births=0), Notes(cautions=[*matrix.notes, *cautions])
+
+
+def _ages_lacking(study: Study, cut: pl.DataFrame, with_holes: pl.DataFrame) -> list[str]:
+    ends = say(
+        "The births leave out the youngest or the oldest mothers ({years}), so the figures cover "
+        "only the ages given, and not the whole population.",
+        years=study.years_of(cut),
+    )
+    holes = say(
+        "Some ages of mothers from {youngest} to {oldest} have no row ({years}), and are taken to "
+        "have no births. If rows were lost, the figures are low.",
+        youngest=_ALWAYS_PRESENT.first,
+        oldest=_ALWAYS_PRESENT.last,
+        years=study.years_of(with_holes),
+    )
+    return [
+        *study.note(cut, ends.public().advising("Supply births at all ages.")),
+        *study.note(with_holes, holes.public()),
     ]
-    return rows.remove(births=0), notes
 
 
 def _too_coarse(study: Study) -> pl.DataFrame:

@@ -1,14 +1,10 @@
-"""One registry's figures as arrays indexed by calendar year, with NaN for what is not known.
-
-Counts that have no year stand at `NO_YEAR`, where they meet only each other.
-"""
+"""One registry's figures, as arrays by calendar year."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,46 +14,22 @@ from audit.completion.by_age import Flags
 from audit.completion.gaps import check_gaps
 from audit.completion.study import PERIOD, Study
 from audit.errors import DataError
+from audit.prevalence.inputs.calendar import (
+    CALENDAR,
+    DATED,
+    NO_YEAR,
+    Figure,
+    joined_up,
+    unknown,
+    within,
+    years_text,
+)
 from audit.prevalence.inputs.evidence import births_by_period, reported_by_period
-from audit.prevalence.inputs.registries import NO_YEAR, Remark
+from audit.prevalence.inputs.notes import YEARS, Notes, Remark, caution, detail
 from audit.reference.rates import Rates
 from audit.stats.intervals import Floats
-from audit.years import LAST_YEAR, YearRange, periods_text
-
-CALENDAR = np.arange(LAST_YEAR + 1)
-DATED = CALENDAR != NO_YEAR
-
-
-class Figure(NamedTuple):
-    """A value for a year or a pooled period. NaN is a suppressed count."""
-
-    first: int
-    last: int
-    value: float
-
-    @property
-    def years(self) -> slice:
-        return slice(self.first, self.last + 1)
-
-
-def unknown() -> Floats:
-    return np.full(len(CALENDAR), np.nan)
-
-
-def years_where(flags: Flags) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(flags).tolist())
-
-
-def years_text(flags: Flags) -> str:
-    return periods_text((year or None, year or None) for year in years_where(flags))
-
-
-def joined_up(values: Floats) -> Floats:
-    """Dated values with straight lines between them, and the end values carried outwards."""
-    known = np.isfinite(values) & DATED
-    if not known.any():
-        return values
-    return np.where(DATED, np.interp(CALENDAR, CALENDAR[known], values[known]), values)
+from audit.words import say
+from audit.years import YearRange
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +66,14 @@ class Timeline:
                     self.natural[figure.years] / self.natural[figure.years].sum()
                 )
         return counts
+
+    def reports(self, measure: str) -> Flags:
+        """The years that have a figure, even a suppressed one."""
+        return np.isfinite(self.period_length(measure))
+
+    def cases_or_none(self, measure: str) -> Floats:
+        """0 where the count is not reported, but unknown where it is suppressed."""
+        return np.where(self.reports(measure), self.cases(measure), 0)
 
     @cached_property
     def births(self) -> Floats:
@@ -170,25 +150,29 @@ class Timeline:
     def births_remarks(self, used: Flags) -> list[Remark]:
         ageless = used & self.has_births & ~self.has_ages
         return [
-            Remark(
-                "No mother's age is known ({years}), so the chance per birth comes from the "
-                "nearest years that have ages.",
-                years_where(ageless & np.isfinite(self.natural)),
+            detail(
+                say(
+                    "No mother's age is known ({years}), so the chance is that of the nearest "
+                    "years with ages.",
+                    years=YEARS,
+                ).public(),
+                ageless & np.isfinite(self.natural),
             ),
-            Remark(
-                "No mother's age is known for the births with no year, so nothing is estimated.",
-                years_where(ageless & np.isnan(self.natural)),
+            caution(
+                say(
+                    "No mother's age is known for the births with no year, so nothing is estimated."
+                ).public(),
+                ageless & np.isnan(self.natural),
             ),
         ]
 
     def selection_remark(self, shown: Flags) -> Remark:
         """A pooled period cannot be cut, so one that crosses an end of the selection is lost."""
-        first, last = self.study.years or (NO_YEAR, NO_YEAR)
-        selected = DATED & (first <= CALENDAR) & (last >= CALENDAR)
-        return Remark(
+        left_out = say(
             "Left out {years}: their births are pooled with years outside the selection.",
-            years_where(selected & self.has_births & ~shown),
+            years=YEARS,
         )
+        return caution(left_out.public(), within(self.study.years) & self.has_births & ~shown)
 
     def _can_use(self, measure: str, figure: Figure) -> bool:
         if self.has_births[figure.years].all():
@@ -207,15 +191,22 @@ class Timeline:
                 hidden[figure.years] |= np.isnan(figure.value)
                 unmatched[figure.years] |= not self._can_use(measure, figure)
         return [
-            Remark(
-                "A total of cases with a suppressed or missing cell ({years}) was not used. "
-                "Choose a value to stand for each such cell with --suppressed-as.",
-                years_where(hidden & used),
+            caution(
+                say(
+                    "A total of cases with a suppressed or missing cell ({years}) was not used.",
+                    years=YEARS,
+                ).advising("See --suppressed-as."),
+                hidden & used,
             ),
-            Remark(
-                "Counts or figures for {years} are not used, as no births have exactly the same "
-                "years. Supply those births, or give an undated file its year with --year.",
-                years_where(unmatched),
+            caution(
+                say(
+                    "Counts or figures for {years} are not used, as no births have exactly the "
+                    "same years.",
+                    years=YEARS,
+                )
+                .advising("Supply those births, or give an undated file its year with --year.")
+                .for_operator(),
+                unmatched,
             ),
         ]
 
@@ -235,7 +226,7 @@ def figures_by_registry(rows: pl.DataFrame) -> dict[str, dict[str, list[Figure]]
 
 def timelines(
     study: Study, rates: Rates, more: pl.DataFrame | None = None
-) -> tuple[list[Timeline], list[str]]:
+) -> tuple[list[Timeline], Notes]:
     """A timeline for each registry, with any `more` rows of `measure` and `value`; and notes."""
     births, notes = births_by_period(study, rates)
     parts = [
@@ -244,17 +235,3 @@ def timelines(
     ]
     figures = figures_by_registry(pl.concat(parts if more is None else [*parts, more]))
     return [Timeline(study, name, figures[name]) for name in study.registries], notes
-
-
-def period_rows(registry: str | None, periods: list[Figure], **yearly: Floats) -> pl.DataFrame:
-    """A row for each period, with each yearly array summed over it. NaN becomes null."""
-    keys = pl.DataFrame(
-        [(registry, p.first or None, p.last or None) for p in periods],
-        dict(zip(PERIOD, (pl.String, pl.Int16, pl.Int16), strict=True)),
-        orient="row",
-    )
-    edges = np.array([(p.first, p.last + 1) for p in periods]).ravel()
-    return keys.with_columns(
-        pl.Series(name, np.add.reduceat(np.append(values, 0.0), edges)[::2], nan_to_null=True)
-        for name, values in yearly.items()
-    )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from audit.completion.by_age import Flags
 from audit.reference.survival import Survival
 from audit.stats.intervals import Floats
 
@@ -20,26 +21,31 @@ class Cohorts:
 
     births: Floats
 
-    def before(self, year: int) -> "Cohorts":
-        """Only those born before `year`."""
-        return Cohorts(np.where(np.arange(len(self.births)) < year, self.births, 0))
+    def only(self, born: Flags) -> "Cohorts":
+        return Cohorts(np.where(born, self.births, 0))
 
     def alive(self, survival: Survival, years: Years) -> Floats:
         """People alive at the end of each year."""
-        cohort = birth_years(survival, years)
-        return self._share(cohort, survival.at_year_end(cohort, survival.ages))
+        return self.share(*alive_chances(survival, years))
 
-    def deaths(self, survival: Survival, years: Years) -> Floats:
-        """Deaths during each year. Those at one age come from two cohorts."""
-        ages, younger = survival.ages, birth_years(survival, years)
-        older = younger - 1
-        since_birthday = survival.at_birthday(younger, ages) - survival.at_year_end(younger, ages)
-        before_birthday = survival.at_year_end(older, ages) - survival.at_birthday(older, ages + 1)
-        return self._share(younger, since_birthday) + self._share(older, before_birthday)
-
-    def _share(self, cohort: Years, share: Floats) -> Floats:
+    def share(self, cohort: Years, chance: Floats) -> Floats:
         # A cohort of unknown size adds nobody once all of it has died.
-        return np.where(share > 0, self.births[cohort] * share, 0.0)
+        return np.where(chance > 0, self.births[cohort] * chance, 0.0)
+
+
+def alive_chances(survival: Survival, years: Years) -> tuple[Years, Floats]:
+    """The cohort that is each age at each year's end, and the share of it that is alive."""
+    cohort = birth_years(survival, years)
+    return cohort, survival.at_year_end(cohort, survival.ages)
+
+
+def death_chances(survival: Survival, years: Years) -> list[tuple[Years, Floats]]:
+    """The two cohorts that die at each age during each year, and the share of each that does."""
+    ages, younger = survival.ages, birth_years(survival, years)
+    older = younger - 1
+    since_birthday = survival.at_birthday(younger, ages) - survival.at_year_end(younger, ages)
+    before_birthday = survival.at_year_end(older, ages) - survival.at_birthday(older, ages + 1)
+    return [(younger, since_birthday), (older, before_birthday)]
 
 
 def birth_years(survival: Survival, years: Years) -> Years:

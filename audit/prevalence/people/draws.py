@@ -5,11 +5,30 @@ a Poisson number are Poisson, and so is their sum, so one draw serves all such c
 results. Births that were counted are fixed, and their survivors binomial.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import bdtr, pdtr
 
 from audit.prevalence.people.cohorts import Years
+from audit.prevalence.survival.choice import Curves
+from audit.reference.survival import Survival
 from audit.stats.intervals import Floats, Limits
+
+
+def limits_and_range(
+    curves: Curves, limits_under: Callable[[Survival], Limits]
+) -> tuple[dict[str, Floats], dict[str, Limits]]:
+    """The fields for the chosen curve's limits and the range; and each built-in curve's limits."""
+    by_curve = {key: limits_under(survival) for key, survival in curves.built_in.items()}
+    if not by_curve:
+        lower, upper = limits_under(curves.chosen)
+        least = most = np.full(lower.shape, np.nan)
+    else:
+        lower, upper = next(by_curve[k] for k, s in curves.built_in.items() if s is curves.chosen)
+        lowers, uppers = zip(*by_curve.values(), strict=True)
+        least, most = np.min(lowers, axis=0), np.max(uppers, axis=0)
+    return {"lower": lower, "upper": upper, "range_lower": least, "range_upper": most}, by_curve
 
 
 def simulated_limits(

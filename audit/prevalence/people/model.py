@@ -7,35 +7,31 @@ import polars as pl
 
 from audit.completion.study import Study
 from audit.errors import DataError, OptionError
-from audit.prevalence.births.live_counts import Counted
+from audit.prevalence.births.live_counts import Counted, pooled_counts
 from audit.prevalence.births.model import require_down_syndrome
-from audit.prevalence.births.reductions import pooled_counts
-from audit.prevalence.inputs.registries import NO_YEAR, Remark, for_each_registry
-from audit.prevalence.inputs.timeline import (
-    CALENDAR,
-    DATED,
-    Timeline,
-    timelines,
-    years_text,
-    years_where,
-)
+from audit.prevalence.inputs.calendar import within, years_where
+from audit.prevalence.inputs.notes import YEARS, Notes, Remark, caution
+from audit.prevalence.inputs.registries import for_each_registry
+from audit.prevalence.inputs.timeline import Timeline, timelines
+from audit.prevalence.people.assumed import MOSTLY, mostly_assumed
 from audit.prevalence.people.cohorts import Cohorts, Years, birth_years, in_bands
-from audit.prevalence.people.draws import simulated_limits
-from audit.prevalence.people.projection import (
-    FIRST_YEARS_AVERAGED,
-    Generations,
-    generations,
-    last_known,
-    years_of_data,
-)
+from audit.prevalence.people.draws import limits_and_range, simulated_limits
+from audit.prevalence.people.generations import Generations, generations, years_of_data
+from audit.prevalence.people.population import population_sizes
 from audit.prevalence.people.settings import MODEL_YEARS, PopulationSettings
-from audit.reference.survival import CURVES, Survival
-from audit.result import Note, Result
-from audit.stats.intervals import Floats
+from audit.reference.survival import Survival
+from audit.result import Result
+from audit.stats.intervals import Floats, Limits
+from audit.words import say
 from audit.years import YearRange
 
 BAND_STARTS = np.arange(0, 70, 5)
-_MOSTLY = 0.5
+_PER_10000 = {
+    "people": "per_10000",
+    "lower": "per_10000_lower",
+    "upper": "per_10000_upper",
+    "people_without_terminations": "per_10000_without_terminations",
+}
 
 
 def people_alive(study: Study, settings: PopulationSettings | None = None) -> Result:
@@ -46,25 +42,26 @@ def people_alive(study: Study, settings: PopulationSettings | None = None) -> Re
     registries, reading_notes = timelines(study, settings.births.rates)
     pooled = pooled_counts(registries, settings.births)
     frames, notes = for_each_registry(study, registries, lambda one: _rows(one, settings, pooled))
-    limits = Note(
-        f"The limits come from {settings.draws:,} draws of chance in births and survival. They "
-        "leave out migration and any error in the rates, the reduction or the survival curves, "
-        "which can be much larger."
-    )
     return Result.of(
         pl.concat(frames),
-        [*study.notes, model_note(settings.survival), limits, *reading_notes, *notes],
+        notes_shown(study, notes + reading_notes, settings),
         {**study.settings, **settings.as_dict()},
     )
 
 
-def model_note(survival: Survival) -> Note:
-    curves = " The built-in curves describe high-income countries."
-    return Note(
-        "These are a model's estimates, not counts: each year's live births with Down syndrome "
-        f"pass through a survival curve ({survival.name}), and nobody moves in or out."
-        + (curves if CURVES["de-graaf-2011"].name in survival.name else "")
-    )
+def notes_shown(study: Study, notes: Notes, settings: PopulationSettings) -> list[str]:
+    if settings.survival.life_table is None:
+        model = say("These are a model's estimates, on survival curves of our construction.")
+        scope = say(
+            "Nobody migrates. The range covers chance and both curves, but not error in the births."
+        ).public()
+    else:
+        model = say("These are a model's estimates.")
+        scope = say(
+            "Nobody migrates. The limits cover chance, but not error in the births or the survival."
+        ).for_operator()
+    notes = Notes(details=[scope]) + notes
+    return notes.shown(study.notes, [model.public()], everything=settings.births.all_notes)
 
 
 def _check_years(years: YearRange | None, project_to: int | None) -> None:
@@ -78,22 +75,21 @@ def _check_years(years: YearRange | None, project_to: int | None) -> None:
         )
 
 
-def years_shown(wanted: YearRange, data: YearRange) -> tuple[YearRange, list[Remark]]:
+def _years_shown(wanted: YearRange, data: YearRange) -> tuple[YearRange, Remark]:
     """A year before the first births would rest wholly on assumed ones, so it is not shown."""
-    first, last = (
-        max(wanted.first, data.first, MODEL_YEARS.first),
-        min(wanted.last, MODEL_YEARS.last),
-    )
-    if first > last:
+    first = max(wanted.first, data.first, MODEL_YEARS.first)
+    shown = YearRange(first, min(wanted.last, MODEL_YEARS.last))
+    if shown.first > shown.last:
         raise DataError(
             f"Nothing can be estimated for {wanted}: the births start in {data.first}, and the "
             f"model covers {MODEL_YEARS}. Supply earlier births, or choose other years."
         )
-    dropped = tuple(
-        year for year in range(wanted.first, wanted.last + 1) if not first <= year <= last
+    left_out = say(
+        "Left out {years}: before the first births, or outside the model's {span}.",
+        years=YEARS,
+        span=str(MODEL_YEARS),
     )
-    text = f"Left out {{years}}: before the first births, or outside the model's {MODEL_YEARS}."
-    return YearRange(first, last), [Remark(text, dropped)]
+    return shown, caution(left_out.for_operator(), within(wanted) & ~within(shown))
 
 
 def _rows(
@@ -101,51 +97,62 @@ def _rows(
 ) -> tuple[pl.DataFrame, list[Remark]]:
     data = years_of_data(timeline)
     last = settings.project_to or years_where(timeline.has_births)[-1]
-    shown, remarks = years_shown(
-        timeline.study.years or YearRange(min(data.first, last), last), data
-    )
+    wanted = timeline.study.years or YearRange(min(data.first, last), last)
+    shown, left_out = _years_shown(wanted, data)
     born = generations(timeline, settings, pooled, shown)
-    years, survival = np.arange(shown.first, shown.last + 1), settings.survival
+    years, survival = np.arange(shown.first, shown.last + 1), born.curves.chosen
     starts, labels = _age_groups(settings.by, survival)
 
     def alive(cohorts: Cohorts) -> Floats:
         return in_bands(cohorts.alive(survival, years), starts)
 
+    limits, _ = limits_and_range(
+        born.curves, lambda one: _limits(born, one, settings, years, starts)
+    )
     people = alive(born.actual)
-    early = alive(born.actual.before(data.first))
-    lower, upper = _limits(born, settings, years, starts)
-    population, population_remarks = _population(timeline, data, years)
-    counts = {
-        "people": people,
-        "lower": lower,
-        "upper": upper,
-        "people_without_terminations": alive(born.without_terminations),
-    }
+    sizes, population_remarks = population_sizes(timeline, data, within(shown))
     columns = {
-        **counts,
-        "people_before_data": early,
-        "population": np.broadcast_to(population[:, None], people.shape),
-        **{
-            f"per_10000_{name}".replace("_people", ""): values / population[:, None] * 10_000
-            for name, values in counts.items()
-        },
+        "people": people,
+        **limits,
+        "people_without_terminations": alive(born.without_terminations),
+        "people_before_data": alive(born.actual.only(born.before_data)),
+        "people_assumed": alive(born.actual.only(born.assumed)),
+        "population": np.broadcast_to(sizes[:, None], people.shape),
     }
     rows = pl.DataFrame({"year": np.repeat(years, len(starts))}).select(
         pl.lit(timeline.registry).alias("registry"),
         "year",
         *([] if labels is None else [pl.Series("age", labels * len(years))]),
-        *(pl.Series(name, values.ravel()) for name, values in columns.items()),
-        projected=pl.col("year") > data.last,
+        *(pl.Series(name, values.ravel(), nan_to_null=True) for name, values in columns.items()),
     )
-    row = min(max(data.last - shown.first, 0), len(years) - 1)
-    remarks += early_remarks(born, survival, data, int(years[row]))
-    rough = early.sum(axis=1) > _MOSTLY * people.sum(axis=1)
-    if not rough[row]:
-        text = (
-            "In {years}, most of the people were born before the data. Treat those years as rough."
-        )
-        remarks.append(Remark(text, tuple(years[rough].tolist())))
-    return rows, [*remarks, *born.remarks, *population_remarks]
+    shares = born.share_born(born.assumed, years)
+    return _finished(rows, data), [
+        *mostly_assumed(
+            {YearRange(y, y): share for y, share in zip(years.tolist(), shares, strict=True)}
+        ),
+        left_out,
+        *born.remarks,
+        *population_remarks,
+    ]
+
+
+def _finished(rows: pl.DataFrame, data: YearRange) -> pl.DataFrame:
+    def per_10000(name: str) -> pl.Expr:
+        return pl.col(name) / pl.col("population") * 10_000
+
+    share = (pl.col("people_assumed") / pl.col("people")).fill_nan(None)
+    added = ["range_lower", "range_upper", "people_assumed"]
+    # Scripts may read the CSV by position, so later fields follow the first release's.
+    return rows.select(
+        pl.exclude(added),
+        *(per_10000(name).alias(rate) for name, rate in _PER_10000.items()),
+        (pl.col("year") > data.last).alias("projected"),
+        *added,
+        per_10000_range_lower=per_10000("range_lower"),
+        per_10000_range_upper=per_10000("range_upper"),
+        share_assumed=share,
+        mostly_assumed=share > MOSTLY,
+    )
 
 
 def _age_groups(by: str, survival: Survival) -> tuple[Years, list[int] | list[str] | None]:
@@ -159,9 +166,8 @@ def _age_groups(by: str, survival: Survival) -> tuple[Years, list[int] | list[st
 
 
 def _limits(
-    born: Generations, settings: PopulationSettings, years: Years, starts: Years
-) -> tuple[Floats, Floats]:
-    survival = settings.survival
+    born: Generations, survival: Survival, settings: PopulationSettings, years: Years, starts: Years
+) -> Limits:
     cohort = birth_years(survival, years)
     people, counted = born.actual.alive(survival, years), born.counted[cohort]
     survivors = np.where(counted, people, 0)
@@ -174,52 +180,3 @@ def _limits(
         seed=settings.seed,
         confidence=settings.births.confidence,
     )
-
-
-def _population(timeline: Timeline, data: YearRange, years: Years) -> tuple[Floats, list[Remark]]:
-    given = timeline.each_year("population")
-    given[given == 0] = np.nan
-    sizes = np.where(data.last < CALENDAR, last_known(given), given)[years]
-    carried = np.isfinite(sizes) & np.isnan(given[years])
-    given_in = last_known(np.where(np.isfinite(given), CALENDAR, np.nan))
-    bases = np.isin(CALENDAR, given_in[years[carried]])
-    none_dated = np.isnan(given[DATED]).all()
-    missing = (
-        "For figures per 10,000, supply a table of year and population. If one names the registry "
-        "differently, add --rename THEIRS=OURS."
-        if none_dated
-        else "No population is given for {years}, so no figure per 10,000."
-    )
-    return sizes, [
-        Remark(missing, tuple(years[np.isnan(sizes)].tolist())),
-        Remark(
-            f"The population in {{years}} is the last one given before it ({years_text(bases)}).",
-            tuple(years[carried].tolist()),
-        ),
-        Remark("A population with no year is not used.", (NO_YEAR,) if given[NO_YEAR] > 0 else ()),
-    ]
-
-
-def early_remarks(
-    born: Generations, survival: Survival, data: YearRange, year: int
-) -> list[Remark]:
-    """How many of those alive in `year` were born before the first births data."""
-    years = np.array([year])
-    known = np.isfinite(born.actual.alive(survival, years)).all()
-    alive = (born.actual if known else born.without_terminations).alive(survival, years)
-    early = alive[birth_years(survival, years) < data.first].sum()
-    averaged = min(FIRST_YEARS_AVERAGED, data.last - data.first + 1)
-    basis = "the first year" if averaged == 1 else f"the mean of the first {averaged} years"
-    share = early / alive.sum() if early else 0
-    warning = " Treat the result as rough, and supply earlier births." if share > _MOSTLY else ""
-    percent = "under 1%" if share < 0.005 else f"{share:.0%}"
-    text = (
-        f"Births before {data.first} are not in the data, and repeat {basis}. In {year}, "
-        f"{early:,.0f} of the people{'' if known else ' without terminations'} ({percent}) "
-        f"rest on that.{warning}"
-    )
-    general = (
-        "Births before the first year of data repeat the mean of the first five years; "
-        f"people_before_data says how many people rest on that.{warning}"
-    )
-    return [Remark(text, general=general)]

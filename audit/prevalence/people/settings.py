@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from audit.errors import OptionError
 from audit.prevalence.births.settings import BirthsSettings
 from audit.prevalence.inputs.options import require_between, require_choice
-from audit.reference.survival import Survival, reconstructed_survival
+from audit.prevalence.survival.choice import SurvivalChoice
 from audit.years import YearRange
 
 GROUPINGS = ("year", "band", "age")
@@ -39,7 +39,7 @@ class PopulationSettings:
     """`project_to` carries the years shown past the data, where the study selects none."""
 
     births: BirthsSettings = field(default_factory=BirthsSettings)
-    survival: Survival = field(default_factory=reconstructed_survival)
+    survival: SurvivalChoice = field(default_factory=SurvivalChoice)
     by: str = "year"
     project_to: int | None = None
     scenario: Scenario = field(default_factory=Scenario)
@@ -55,7 +55,7 @@ class PopulationSettings:
     def as_dict(self) -> dict[str, object]:
         return {
             **self.births.as_dict(),
-            "survival": self.survival.name,
+            **self.survival.as_dict(),
             "by": self.by,
             "project_to": self.project_to,
             "future_reduction": self.scenario.reduction,

@@ -1,6 +1,7 @@
 """A user's life table, or factors on child survival."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +18,7 @@ from audit.prevalence.inputs.own_tables import (
 from audit.reference.survival import COHORTS, Survival, for_every_cohort
 from audit.stats.intervals import Floats
 from audit.text import listed
-from audit.years import FIRST_YEAR, LAST_YEAR
+from audit.years import FIRST_YEAR, LAST_YEAR, YearRange
 
 SEXES = ("male", "female")
 _SEX_WORDS = {
@@ -101,24 +102,49 @@ def _points(
     return [ages[row] for row in rows], np.array([values[row] for row in rows]) / values[first]
 
 
-def with_factors(survival: Survival, source: OwnTable) -> Survival:
-    """Survival from the first birthday on, times the `factor` of each `cohort` (de Graaf 2011)."""
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """A factor on survival from the first birthday on, for some years of birth (de Graaf 2011)."""
+
+    table: SmallTable
+    rows: list[tuple[YearRange, float]]
+
+    def check(self, survival: Survival) -> None:
+        if faults := [
+            Fault(
+                self.table.place(index, "factor"),
+                f"A factor of {factor:g} leaves more children alive than were born.",
+                "Write 60% as 0.6.",
+            )
+            for index, (years, factor) in enumerate(self.rows)
+            if survival.alive[_born_in(years), 1:].max() * factor > 1
+        ]:
+            raise InputError(faults)
+
+    def applied(self, survival: Survival) -> Survival:
+        alive = survival.alive.copy()
+        for years, factor in self.rows:
+            alive[_born_in(years), 1:] *= factor
+        each = listed(f"{factor:g} for births in {years}" for years, factor in self.rows)
+        # Only the chosen curve is checked, and a factor above 1 may be too much for the other.
+        return Survival(f"{survival.name}, times {each}", np.minimum(alive, 1))
+
+
+def _born_in(years: YearRange) -> slice:
+    return slice(years.first - FIRST_YEAR, years.last - FIRST_YEAR + 1)
+
+
+def read_factors(source: OwnTable) -> Factors:
+    """From the columns `cohort` and `factor`."""
     table = read_table(source, [["cohort", "year"], ["factor"]])
     column = "cohort" if "cohort" in table.cells else "year"
-    alive, taken = survival.alive.copy(), np.zeros(len(COHORTS), dtype=bool)
-    faults = []
     rows = list(zip(year_ranges(table, column), table.numbers("factor"), strict=True))
-    for index, ((first, last), factor) in enumerate(rows):
-        born = (first <= COHORTS) & (last >= COHORTS)
-        alive[born, 1:] = survival.alive[born, 1:] * factor
-        if (born & taken).any():
+    taken, faults = np.zeros(len(COHORTS), dtype=bool), []
+    for index, (years, _) in enumerate(rows):
+        if taken[_born_in(years)].any():
             problem, remedy = "These years are in an earlier row too.", "Give each year once."
             faults.append(Fault(table.place(index, column), problem, remedy))
-        elif alive[born].max() > 1:
-            problem = f"A factor of {factor:g} leaves more children alive than were born."
-            faults.append(Fault(table.place(index, "factor"), problem, "Write 60% as 0.6."))
-        taken |= born
+        taken[_born_in(years)] = True
     if faults:
         raise InputError(faults)
-    applied = listed(f"{factor:g} for births in {years}" for years, factor in rows)
-    return Survival(f"{survival.name}, times {applied}", alive)
+    return Factors(table, rows)

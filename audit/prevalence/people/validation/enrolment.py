@@ -3,7 +3,9 @@
 import numpy as np
 import polars as pl
 
-from audit.prevalence.inputs.registries import Remark
+from audit.prevalence.inputs.notes import Remark, detail
+from audit.prevalence.people.generations import Generations
+from audit.words import say
 
 ENROLMENT = pl.Schema(
     {
@@ -13,11 +15,14 @@ ENROLMENT = pl.Schema(
         "counted_year_before": pl.Float64(),
         "increase": pl.Float64(),
         "projected": pl.Float64(),
+        "modelled": pl.Float64(),
     }
 )
 
 
-def late_enrolment(counts: pl.DataFrame, enrolled_by: int) -> tuple[pl.DataFrame, list[Remark]]:
+def late_enrolment(
+    counts: pl.DataFrame, born: Generations, enrolled_by: int
+) -> tuple[pl.DataFrame, list[Remark]]:
     """Each age's count at `enrolled_by`, if it grows as the older children's did in the last year.
 
     It uses the latest two successive years with counts of people by single age, and is empty
@@ -37,19 +42,29 @@ def late_enrolment(counts: pl.DataFrame, enrolled_by: int) -> tuple[pl.DataFrame
     now = np.array([found.get((year, age), np.nan) for age in ages])
     before = np.array([found.get((year - 1, age - 1), np.nan) for age in ages])
     if np.isnan(now).any() or not (before[1:] > 0).all():
-        text = (
-            f"Late enrolment is not projected: it needs a count at each age from 0 to "
-            f"{enrolled_by} in {year}, and one above zero at each younger age in {year - 1}."
+        lacking = say(
+            "Late enrolment is not projected: it needs a count at each age from 0 to {age} in "
+            "{year}, and one above zero at each younger age in {before}.",
+            age=enrolled_by,
+            year=year,
+            before=year - 1,
         )
-        return ENROLMENT.to_frame(), [Remark(text)]
+        return ENROLMENT.to_frame(), [detail(lacking.for_operator())]
 
     growth = now / before
     projected = now * np.append(np.cumprod(growth[:0:-1])[::-1], 1)
-    columns = [np.full(len(ages), year), ages, now, before, growth - 1, projected]
-    general = "Late enrolment assumes that each age's count keeps growing as it did in one year."
-    text = (
-        f"If each age's count keeps growing as it did from {year - 1} to {year}, the "
-        f"{now.sum():,.0f} children aged 0-{enrolled_by} become {projected.sum():,.0f} by age "
-        f"{enrolled_by}."
+    survival, modelled = born.curves.chosen, np.zeros(len(ages))
+    if enrolled_by <= survival.ages[-1]:
+        modelled = born.actual.share(year - ages, survival.at_year_end(year - ages, enrolled_by))
+    columns = [np.full(len(ages), year), ages, now, before, growth - 1, projected, modelled]
+    sentence = say(
+        "If enrolment goes on as in {year}, the {now:,.0f} children aged 0-{age} become "
+        "{projected:,.0f} by age {age}.",
+        year=year,
+        now=now.sum(),
+        age=enrolled_by,
+        projected=projected.sum(),
     )
-    return pl.DataFrame(columns, ENROLMENT, orient="col"), [Remark(text, general=general)]
+    general = say("Late enrolment assumes that each age's count grows as it did in one year.")
+    remark = detail(sentence.for_operator(), general=general.for_operator())
+    return pl.DataFrame(columns, ENROLMENT, orient="col"), [remark]

@@ -3,41 +3,34 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import Study
 from audit.errors import DataError
 from audit.names import choose_registries
-from audit.prevalence.births.live_counts import Counted
+from audit.prevalence.births.live_counts import Counted, pooled_counts
 from audit.prevalence.births.model import require_down_syndrome
-from audit.prevalence.births.reductions import pooled_counts
+from audit.prevalence.inputs.notes import Notes, Remark, detail
 from audit.prevalence.inputs.options import require_between
-from audit.prevalence.inputs.own_tables import OLDEST_AGE
-from audit.prevalence.inputs.registries import Remark, for_each_registry
+from audit.prevalence.inputs.registries import for_each_registry
 from audit.prevalence.inputs.timeline import Timeline, timelines
-from audit.prevalence.people.cohorts import Cohorts
-from audit.prevalence.people.model import early_remarks, model_note
-from audit.prevalence.people.projection import generations, years_of_data
+from audit.prevalence.people.assumed import mostly_assumed
+from audit.prevalence.people.generations import generations, years_of_data
+from audit.prevalence.people.model import notes_shown
 from audit.prevalence.people.settings import MODEL_YEARS, PopulationSettings
+from audit.prevalence.people.validation.ageing import aged_counts
 from audit.prevalence.people.validation.enrolment import late_enrolment
+from audit.prevalence.people.validation.fit import curve_fits
+from audit.prevalence.people.validation.groups import modelled_groups
 from audit.prevalence.people.validation.own_counts import band_text
-from audit.result import Note, Result
-from audit.stats.intervals import Floats
+from audit.prevalence.people.validation.summary import GROUP, summary
+from audit.result import Result
+from audit.words import say
 from audit.years import YearRange, with_year
 
-# Young children enrol late, and their deaths are more often put down to the condition.
-_FIRST_AGE_WELL_COUNTED = 5
-# Counts of deaths that stop short of this age leave too many out for quartiles.
-_OLD_AGE = 79
-_FEWEST_BANDS = 3
-_QUARTILES = {"q1": 0.25, "median": 0.5, "q3": 0.75}
-_GROUP = [*PERIOD, "measure"]
-_HOW_TO_READ = Note(
-    "The ratio is counted over modelled. People are modelled at the end of the year. Registers "
-    "tend to miss young children, and death certificates often omit the condition, so the pattern "
-    "over ages says more than the total."
-)
+_HOW_TO_READ = say(
+    "Registers miss young children, and death records often omit the condition: read the pattern."
+).for_operator()
 
 
 @dataclass(frozen=True)
@@ -50,16 +43,27 @@ class ValidationSettings:
     def __post_init__(self) -> None:
         require_between("--enrolled-by", self.enrolled_by, 1, 30)
 
+    def as_dict(self) -> dict[str, object]:
+        model = self.population
+        return {
+            **model.births.as_dict(),
+            **model.survival.as_dict(),
+            "enrolled_by": self.enrolled_by,
+            "draws": model.draws,
+            "seed": model.seed,
+        }
+
 
 class _Compared(NamedTuple):
     bands: pl.DataFrame
+    fits: pl.DataFrame
     enrolment: pl.DataFrame
 
 
 def validate(
     study: Study, counts: pl.DataFrame, settings: ValidationSettings | None = None
 ) -> Result:
-    """A row for each of `counts`, from `read_counts`; the tables `summary` and `late_enrolment`."""
+    """A row for each of `counts`, from `read_counts`; and `summary`, `late_enrolment`, `curves`."""
     settings = settings or ValidationSettings()
     model = settings.population
     require_down_syndrome(study)
@@ -67,37 +71,30 @@ def validate(
     pooled = pooled_counts(registries, model.births)
     with_births = [one.registry for one in registries if one.has_births.any()]
     counts, naming_notes = _named(counts.filter(study.in_years()), with_births or study.registries)
+    counts = counts.sort(*GROUP, "age_from")
     wanted = set(counts["registry"])
     compared, notes = for_each_registry(
         study,
         (one for one in registries if one.registry in wanted),
         lambda one: _compare(one, counts.filter(registry=one.registry), settings, pooled),
     )
-    bands = pl.concat(one.bands for one in compared).sort(*_GROUP, "age_from")
+    bands = pl.concat(one.bands for one in compared)
     ages = [band_text(*band) for band in bands["age_from", "age_to"].rows()]
     rows = with_year(bands).select(
-        "registry",
-        "year",
-        "measure",
-        pl.Series("age", ages),
-        "counted",
-        "modelled",
-        ratio=pl.col("counted") / pl.col("modelled"),
-        modelled_before_data="modelled_before_data",
+        *("registry", "year", "measure", pl.Series("age", ages), "counted", "modelled"),
+        (pl.col("counted") / pl.col("modelled")).alias("ratio"),
+        *("modelled_before_data", "modelled_assumed", "lower", "upper", "within"),
+        *("range_lower", "range_upper", "within_range", "aged_from_year_before"),
     )
-    opening = [*study.notes, model_note(model.survival), _HOW_TO_READ, *naming_notes]
+    notes = Notes(cautions=naming_notes) + notes + reading_notes
     return Result.of(
         rows,
-        [*opening, *reading_notes, *notes],
+        notes_shown(study, notes, model),
+        {**study.settings, **settings.as_dict()},
         {
-            **study.settings,
-            **model.births.as_dict(),
-            "survival": model.survival.name,
-            "enrolled_by": settings.enrolled_by,
-        },
-        {
-            "summary": _summary(bands),
+            "summary": summary(bands),
             "late_enrolment": pl.concat(one.enrolment for one in compared),
+            "curves": pl.concat(one.fits for one in compared),
         },
     )
 
@@ -121,14 +118,17 @@ def _named(counts: pl.DataFrame, known: list[str]) -> tuple[pl.DataFrame, list[s
     if not names:
         raise DataError(f"The counts match none of the births. {problems[0]}")
     renamed = pl.col("registry").replace_strict(names, default=None)
-    notes: list[str] = [Note(f"Some counts are left out. {problem}") for problem in problems]
+    notes: list[str] = [
+        say("Some counts are left out. {problem}", problem=problem).for_operator()
+        for problem in problems
+    ]
     return counts.with_columns(renamed).drop_nulls("registry"), notes
 
 
 def _compare(
     timeline: Timeline, counts: pl.DataFrame, settings: ValidationSettings, pooled: Counted | None
 ) -> tuple[_Compared, list[Remark]]:
-    data, survival = years_of_data(timeline), settings.population.survival
+    data = years_of_data(timeline)
     span = YearRange(int(min(counts["year_from"])), int(max(counts["year_to"])))
     possible = YearRange(max(data.first, MODEL_YEARS.first), MODEL_YEARS.last)
     if span.first < possible.first or span.last > possible.last:
@@ -137,90 +137,42 @@ def _compare(
             "Supply earlier births, or select counts with --years."
         )
     born = generations(timeline, settings.population, pooled, span)
-    years = np.arange(span.first, span.last + 1)
-    keys = counts["measure", "year_from", "year_to", "age_from", "age_to"].rows()
-
-    def modelled(cohorts: Cohorts) -> pl.Series:
-        """Deaths add up over a period, and people are its mean."""
-        by_age = {
-            "people": cohorts.alive(survival, years),
-            "deaths": cohorts.deaths(survival, years),
-        }
-        values = []
-        for measure, first, last, youngest, oldest in keys:
-            cells = by_age[measure][(first <= years) & (last >= years), youngest : oldest + 1]
-            values.append(cells.sum() / (len(cells) if measure == "people" else 1))
-        return pl.Series(values)
-
-    bands = counts.with_columns(
-        modelled=modelled(born.actual),
-        modelled_before_data=modelled(born.actual.before(data.first)),
-    )
-    enrolment, remarks = late_enrolment(counts, settings.enrolled_by)
-    at_last_age = [
-        born.actual.births[year - age] * survival.at_year_end(year - age, settings.enrolled_by)
-        if settings.enrolled_by <= survival.ages[-1]
-        else 0.0
-        for year, age in enrolment["year", "age"].rows()
+    modelled = [
+        modelled_groups(rows, born, settings.population)
+        for _, rows in counts.group_by(GROUP, maintain_order=True)
     ]
-    enrolment = enrolment.select(
-        pl.lit(timeline.registry).alias("registry"),
-        pl.all(),
-        modelled=pl.Series(at_last_age, dtype=pl.Float64),
-    )
-    early = [*early_remarks(born, survival, data, span.last), *_early_deaths(bands, data.first)]
-    return _Compared(bands, enrolment), [*early, *born.remarks, *remarks]
+    bands = pl.concat(rows for rows, _ in modelled)
+    bands = bands.with_columns(aged_from_year_before=aged_counts(bands, born))
+    fits, fit_remarks = curve_fits([rows for _, by_curve in modelled for rows in by_curve])
+    enrolment, enrolment_remarks = late_enrolment(counts, born, settings.enrolled_by)
+    enrolment = enrolment.select(pl.lit(timeline.registry).alias("registry"), pl.all())
+    return _Compared(bands, fits, enrolment), [
+        *_mostly_assumed(bands),
+        *enrolment_remarks,
+        *fit_remarks,
+        detail(_HOW_TO_READ),
+        *_early_deaths(bands, data.first),
+        *born.remarks,
+    ]
+
+
+def _mostly_assumed(bands: pl.DataFrame) -> list[Remark]:
+    share = (pl.sum("modelled_assumed") / pl.sum("modelled")).fill_nan(0).alias("share")
+    shares = bands.drop_nulls("modelled").group_by(GROUP).agg(share).sort("share")
+    periods = shares["year_from", "year_to", "share"].rows()
+    return mostly_assumed({YearRange(first, last): share for first, last, share in periods})
 
 
 def _early_deaths(bands: pl.DataFrame, first: int) -> list[Remark]:
     """Those who die are older than those alive, so far more of them rest on assumed births."""
-    deaths = bands.filter(measure="deaths")
+    deaths = bands.filter(measure="deaths").drop_nulls("modelled")
     early, total = deaths["modelled_before_data", "modelled"].sum().row(0)
     if not early > 0.005 * total:
         return []
-    general = "modelled_before_data says how many deaths are of people born before the data."
-    text = f"Of the modelled deaths, {early / total:.0%} are of people born before {first}."
-    return [Remark(text, general=general)]
-
-
-def _summary(bands: pl.DataFrame) -> pl.DataFrame:
-    """A row for each year and measure: totals, correlations and, for deaths, quartiles of age."""
-    rows = []
-    for _, group in bands.group_by(_GROUP, maintain_order=True):
-        counted, modelled = group["counted"].to_numpy(), group["modelled"].to_numpy()
-        first, last = group["age_from"].to_numpy(), group["age_to"].to_numpy()
-        older = first >= _FIRST_AGE_WELL_COUNTED
-        figures = {
-            "counted": counted.sum(),
-            "modelled": modelled.sum(),
-            "r": _correlation(counted, modelled),
-            "r_from_age_5": _correlation(counted[older], modelled[older]),
-        }
-        for side, values in (("counted", counted), ("modelled", modelled)):
-            for name, share in _QUARTILES.items():
-                of_deaths = group["measure"][0] == "deaths"
-                age = _age_quantile(first, last, values, share) if of_deaths else np.nan
-                figures[f"{side}_age_{name}"] = age
-        rows.append(group.head(1).select(_GROUP).with_columns(**figures))
-    summary = with_year(pl.concat(rows)).with_columns(ratio=pl.col("counted") / pl.col("modelled"))
-    leading = ["registry", "year", "measure", "counted", "modelled", "ratio"]
-    return summary.select(*leading, pl.exclude(*leading, *PERIOD))
-
-
-def _correlation(counted: Floats, modelled: Floats) -> float:
-    if len(counted) < _FEWEST_BANDS or not (np.ptp(counted) > 0 and np.ptp(modelled) > 0):
-        return np.nan
-    return float(np.corrcoef(counted, modelled)[0, 1])
-
-
-def _age_quantile(first: Floats, last: Floats, deaths: Floats, share: float) -> float:
-    """Deaths fall evenly within a band. Unknown in an open band, or if some ages have no row."""
-    whole = first[0] == 0 and last[-1] >= _OLD_AGE and (first[1:] == last[:-1] + 1).all()
-    if not (whole and deaths.sum() > 0):
-        return np.nan
-    reached, wanted = np.cumsum(deaths), share * deaths.sum()
-    band = int(np.searchsorted(reached, wanted))
-    if last[band] == OLDEST_AGE:
-        return np.nan
-    inside = 1 - (reached[band] - wanted) / deaths[band]
-    return float(first[band] + inside * (last[band] + 1 - first[band]))
+    sentence = say(
+        "Of the modelled deaths, {share:percent} are of people born before {first}.",
+        share=early / total,
+        first=first,
+    )
+    general = say("modelled_before_data says how many deaths are of people born before the data.")
+    return [detail(sentence.for_operator(), general=general.for_operator())]
