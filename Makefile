@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench kills wheel installs pango chromium
+.PHONY: demo test lint docs bench birth-limits kills wheel installs pango chromium
 
 demo: .venv/.installed pango
 	@$(BIN)/registry-audit demo -o demo
@@ -22,6 +22,9 @@ docs: .venv/.installed
 bench: .venv/.installed .venv/peer/.installed pango
 	@$(BIN)/python -m compileall -q audit
 	@$(BIN)/python tests/benchmarks/bench.py --peer .venv/peer/bin/python $(ROWS)
+
+birth-limits: .venv/.installed-dev
+	$(BIN)/python -m tests.prevalence.coverage
 
 kills: .venv/.installed-dev
 	KILLS=30 $(BIN)/pytest -q -s tests/faults/test_kills.py
