@@ -16,6 +16,7 @@ CELL_CHARACTERS = 32_767
 # Records are read in batches; a table of counts and a sheet are held whole.
 TABLE_CELLS = 100_000_000
 SHEET_CELLS = 25_000_000
+SHEET_ROWS = 1_048_576
 TABLES_PER_SHEET = 1_000
 
 

@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from audit.intake import limits
+from audit.intake.grids.grid import BATCH_CELLS, Remarks
 from audit.intake.grids.source import Bytes
-from audit.intake.log import Log, refusal
+from audit.intake.log import refusal
 from audit.intake.vocabulary import terms
 
 CHUNK_BYTES = 16 << 20
@@ -29,11 +30,9 @@ _GARBLED = re.compile(
 )
 
 
-def utf8_chunks(source: Bytes, encoding: str | None, log: Log) -> Iterator[bytes]:
+def utf8_chunks(source: Bytes, encoding: str | None, remarks: Remarks) -> Iterator[bytes]:
     source.stream.seek(0)
     encoding = _marked_encoding(source.stream.read(4096)) or encoding
-    source.stream.seek(0)
-    code_page = None
     for index, chunk in enumerate(_whole_lines(source, _blocks(source, encoding))):
         if index == 0:
             chunk = chunk.removeprefix(codecs.BOM_UTF8)
@@ -42,14 +41,23 @@ def utf8_chunks(source: Bytes, encoding: str | None, log: Log) -> Iterator[bytes
             raise refusal(source.place, "This is not a table: it holds binary data.", remedy)
         _check_line_lengths(source, chunk)
         if not _is_utf8(chunk):
-            code_page = code_page or _guess_code_page(chunk)
-            log.remark(
-                source.place,
-                f"Not UTF-8, so read as {code_page}. If names look wrong, name the code page, "
-                "as in --encoding cp1250.",
+            remarks.encoding = remarks.encoding or _guess_code_page(chunk)
+            remarks.by_topic["encoding"] = (
+                f"Not UTF-8, so read as {remarks.encoding}. If names look wrong, name the code "
+                "page, as in --encoding cp1250."
             )
-            chunk = _recoded(chunk, code_page)
+            chunk = _recoded(chunk, remarks.encoding)
         yield chunk
+
+
+def in_pieces(chunks: Iterator[bytes], width: int) -> Iterator[bytes]:
+    """Short lines are padded to the full width, so a chunk of them is cut down to a batch."""
+    for chunk in chunks:
+        many = chunk.count(b"\n") * width > 2 * BATCH_CELLS
+        if many and (middle := _last_line_end(chunk[: len(chunk) // 2]) or chunk.find(b"\n") + 1):
+            yield from in_pieces(iter((chunk[:middle], chunk[middle:])), width)
+        else:
+            yield chunk
 
 
 def _check_line_lengths(source: Bytes, chunk: bytes) -> None:
@@ -85,9 +93,12 @@ def _marked_encoding(start: bytes) -> str | None:
 def _blocks(source: Bytes, encoding: str | None) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     try:
+        source.stream.seek(0)
         while block := source.stream.read(CHUNK_BYTES):
             block += b"" if decoder else source.stream.readline(_USUAL_LINE_BYTES)
+            position = source.stream.tell()
             yield decoder.decode(block).encode() if decoder else block
+            source.stream.seek(position)  # another reading may have moved it
         if decoder:
             decoder.decode(b"", final=True)
     except UnicodeError as error:

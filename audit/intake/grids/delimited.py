@@ -13,12 +13,11 @@ import polars as pl
 
 from audit.errors import Place
 from audit.intake import limits
-from audit.intake.choices import Choices
 from audit.intake.grids.aligned import aligned_batches
 from audit.intake.grids.decoding import utf8_chunks
-from audit.intake.grids.grid import Grid, check_cell_lengths, check_width, letter, lettered
+from audit.intake.grids.grid import Grid, Remarks, check_cell_lengths, check_width, letter, lettered
 from audit.intake.grids.source import Bytes
-from audit.intake.log import Log, refusal
+from audit.intake.log import refusal
 from audit.intake.vocabulary import look_up, terms
 
 _DELIMITERS = "\t;|,"
@@ -33,8 +32,9 @@ _ENDS_IN_DIGIT = re.compile(r"\d\W*$")
 _OPEN_QUOTE = "Close the quotation mark, or remove it."
 
 
-def text_grid(source: Bytes, choices: Choices, log: Log) -> Grid:
-    chunks = utf8_chunks(source, choices.encoding, log)
+def text_grid(source: Bytes, encoding: str | None) -> Grid:
+    remarks = Remarks()
+    chunks = utf8_chunks(source, encoding, remarks)
     first = next(chunks)
     declared = _SEP_LINE.match(first)
     sample = first[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
@@ -43,7 +43,7 @@ def text_grid(source: Bytes, choices: Choices, log: Log) -> Grid:
     started = [chain([first], chunks)]
 
     def read() -> Iterator[pl.DataFrame]:
-        text = started.pop() if started else utf8_chunks(source, choices.encoding, log)
+        text = started.pop() if started else utf8_chunks(source, encoding, remarks)
         if declared:
             text = chain([next(text)[declared.end() - 1 :]], text)
         if stacked := _STACKED_KEYS.match(first):
@@ -53,7 +53,7 @@ def text_grid(source: Bytes, choices: Choices, log: Log) -> Grid:
             return aligned_batches(source.place, text)
         return _batches(source.place, text, delimiter)
 
-    return Grid(source.place, read, delimiter)
+    return Grid(source.place, read, delimiter, found=remarks)
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -10,11 +10,16 @@ import polars as pl
 
 from audit.errors import Place
 from audit.intake import limits
-from audit.intake.grids.grid import Grid, check_cell_lengths, check_width, letter, lettered
+from audit.intake.grids.grid import (
+    BATCH_CELLS,
+    Grid,
+    check_cell_lengths,
+    check_width,
+    letter,
+    lettered,
+)
 from audit.intake.grids.source import Bytes
 from audit.intake.log import refusal
-
-_BATCH_CELLS = 4_000_000
 
 
 def frame_grid(place: Place, frame: pl.DataFrame | pl.LazyFrame) -> Grid:
@@ -59,7 +64,7 @@ def _as_text(schema: pl.Schema) -> Iterator[pl.Expr]:
 def _batches(place: Place, frame: pl.LazyFrame) -> Iterator[pl.DataFrame]:
     schema = frame.collect_schema()
     names = pl.DataFrame({letter(index): [name] for index, name in enumerate(schema)})
-    size, start = _BATCH_CELLS // len(schema), 0
+    size, start = BATCH_CELLS // len(schema), 0
     while True:
         try:
             cells = frame.slice(start, size).select(_as_text(schema)).collect()

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import polars as pl
@@ -12,8 +13,43 @@ import polars as pl
 from audit.errors import Place
 from audit.intake import limits
 
+NO_VALUE = "#FORMULA!"
+# Most of a spreadsheet's errors are a word between # and ! or ?, in any language.
+ERROR_PATTERN = (
+    r"(?i)^\s*(?:#[¡¿]?[^\W\d][\w/. ]{1,22}[!?！？]"
+    r"|#(?:N[/.]?[ABDV]|N/T|I/T|Н/Д|Δ/Υ|SAKNAS|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|NEDOSTUPNÝ"
+    r"|GETTING_DATA|ERROR|DELETED)|(?:Err|Fehler|Erreur|Errore|Fout) ?: ?[5-7]\d\d)\s*$"
+)
+BATCH_CELLS = 4_000_000
+_FREELY_HELD_BYTES = 150 * limits.MEGABYTE
+_BYTES_PER_CELL = 16
+
+
+def is_error(text: str) -> bool:
+    """Whether a cell shows a spreadsheet's error, or is a formula with no stored value."""
+    return bool(re.match(ERROR_PATTERN, text))
+
 
 @dataclass
+class Marks:
+    """What a sheet hides. `failed` has the text of error cells, by row and column index."""
+
+    sheet_hidden: bool = False
+    rows: set[int] = field(default_factory=set)
+    columns: set[str] = field(default_factory=set)
+    epoch_1904: bool = False
+    failed: dict[tuple[int, int], str] = field(default_factory=dict)
+
+
+@dataclass
+class Remarks:
+    """What a reader finds on its way. A second reading restates a topic's sentence."""
+
+    by_topic: dict[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+
+
+@dataclass(eq=False)
 class Grid:
     """Batches have `row`, counted from 1, and one text column per letter: `A`, `B` and so on."""
 
@@ -22,6 +58,37 @@ class Grid:
     delimiter: str | None = None
     # Columns that the source stores as numbers, so their decimal mark is beyond doubt.
     numeric: frozenset[str] = frozenset()
+    # A statistics package's variable labels, by letter.
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    marks: Callable[[], Marks] = Marks
+    found: Remarks = field(default_factory=Remarks)
+
+    @property
+    def hidden(self) -> bool:
+        return self.marks().sheet_hidden
+
+    @cached_property
+    def hidden_rows(self) -> frozenset[int]:
+        return frozenset(self.marks().rows)
+
+    @cached_property
+    def hidden_columns(self) -> frozenset[str]:
+        return frozenset(self.marks().columns)
+
+    @property
+    def epoch_1904(self) -> bool:
+        """Whether dates that are left as day numbers count from 1904."""
+        return self.marks().epoch_1904
+
+    @property
+    def encoding(self) -> str | None:
+        """The code page, if one had to be guessed."""
+        return self.found.encoding
+
+    @property
+    def remarks(self) -> Sequence[str]:
+        """Sentences for the user, complete once the batches have been read."""
+        return tuple(self.found.by_topic.values())
 
     @cached_property
     def _started(self) -> tuple[pl.DataFrame, Iterator[pl.DataFrame]]:
@@ -45,13 +112,17 @@ class Grid:
                 batch = coming.result()
 
     def whole(self) -> pl.DataFrame:
-        batches, cells = [], 0
+        """A large table is measured to its end, and read again only if it is within the limits."""
+        batches, cells, text = [], 0, 0.0
         for batch in self.batches():
             cells += batch.height * (batch.width - 1)
+            text += batch.estimated_size()
             if cells > limits.TABLE_CELLS:
                 raise limits.past_limit(self.place, "The table", limits.TABLE_CELLS, "cells")
             batches.append(batch)
-        return pl.concat(batches, how="diagonal")
+            if text + cells * _BYTES_PER_CELL > _FREELY_HELD_BYTES:
+                batches.clear()
+        return pl.concat(batches or self.batches(), how="diagonal")
 
     def _checked(self) -> Iterator[pl.DataFrame]:
         for batch in self.read():
@@ -80,6 +151,14 @@ def check_cell_lengths(place: Place, batch: pl.DataFrame) -> None:
 def letter(index: int) -> str:
     """0 is `A`, 26 is `AA`."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def column_index(letters: str) -> int:
+    """`A` is 0, `AA` is 26."""
+    index = 0
+    for character in letters[:7]:
+        index = 26 * index + ord(character) - ord("A") + 1
+    return index - 1
 
 
 def letters_of(batch: pl.DataFrame) -> list[str]:

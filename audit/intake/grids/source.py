@@ -19,6 +19,7 @@ from audit.intake.log import refusal
 
 BLOCK_BYTES = 1 << 20
 _CHECKSUM_BYTES = 4 << 20
+_HELD_BYTES = 2 * limits.MEGABYTE
 _PIPED_IN_MEMORY = 64 * limits.MEGABYTE
 
 
@@ -45,6 +46,10 @@ def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
                 stream = cast(io.BufferedReader, copy)
             size = stream.seek(0, os.SEEK_END)
             _check_size(place, size)
+            if size <= _HELD_BYTES:  # so that hundreds of files need no more handles than one
+                stream.seek(0)
+                stream = cast(io.BufferedReader, io.BytesIO(stream.read()))
+                stack.close()
             sha256 = stack.enter_context(_checksum(stream, size))
             yield Bytes(place, _unpacked(place, stream, size), sha256)
         except OSError as error:

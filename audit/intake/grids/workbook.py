@@ -5,23 +5,21 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 
 import fastexcel
 import polars as pl
 
 from audit.errors import AuditError, Place
 from audit.intake import limits
-from audit.intake.choices import Choices, option
-from audit.intake.grids.grid import Grid, check_cell_lengths, letter
+from audit.intake.grids.grid import Grid, Marks, check_cell_lengths, column_index, letter
+from audit.intake.grids.marks import marks_of
 from audit.intake.grids.source import Bytes
 from audit.intake.grids.workbook_size import check_workbook
-from audit.intake.log import Log, quoted, refusal
-from audit.intake.vocabulary import squash
-from audit.text import listed
+from audit.intake.log import refusal
 
 
-def sheet_grids(source: Bytes, choices: Choices, log: Log) -> list[Grid]:
+def sheet_grids(source: Bytes) -> list[Grid]:
     if source.stream.seek(0, io.SEEK_END) > limits.WORKBOOK_BYTES:
         most = limits.WORKBOOK_BYTES // limits.MEGABYTE
         raise limits.past_limit(source.place, "The workbook", most, "MB")
@@ -30,46 +28,47 @@ def sheet_grids(source: Bytes, choices: Choices, log: Log) -> list[Grid]:
     with _refusing_damage(source.place):
         check_workbook(source.place, data)
         book = fastexcel.read_excel(data)
-    places = [source.place._replace(sheet=name) for name in _chosen(source, book, choices)]
-    named = bool(choices.sheets)
-    return [Grid(place, partial(_cells, place, book, named, log)) for place in places]
+    return [_grid(source.place._replace(sheet=name), book, data) for name in book.sheet_names]
 
 
-def _chosen(source: Bytes, book: fastexcel.ExcelReader, choices: Choices) -> list[str]:
-    names = book.sheet_names
-    if not choices.sheets:
-        return names
-    chosen = []
-    for wanted in choices.sheets:
-        found = [name for name in names if name == wanted] or [
-            name for name in names if squash(name) == squash(wanted)
-        ]
-        if found:
-            choices.used.add(("sheet", wanted))
-        chosen += found
-    if not chosen and len(names) > 1:
-        problem = f"There is no sheet {listed(map(quoted, choices.sheets), joiner='or')}."
-        remedy = f"Choose {listed((option('--sheet', name) for name in names), 25, 'or')}."
-        raise refusal(source.place, problem, remedy)
-    # A second workbook with one sheet is read, whichever sheet was named for the first.
-    return list(dict.fromkeys(chosen)) or names
+def _grid(place: Place, book: fastexcel.ExcelReader, data: bytes) -> Grid:
+    load = cache(partial(_loaded, place, book, data))
+
+    def read() -> Iterator[pl.DataFrame]:
+        batch, _ = load()
+        check_cell_lengths(place, batch)
+        yield batch
+
+    return Grid(place, read, marks=lambda: load()[1])
 
 
-def _cells(
-    place: Place, book: fastexcel.ExcelReader, named: bool, log: Log
-) -> Iterator[pl.DataFrame]:
+def _loaded(place: Place, book: fastexcel.ExcelReader, data: bytes) -> tuple[pl.DataFrame, Marks]:
     with _refusing_damage(place):
+        marks = marks_of(data, place.sheet or "")
         sheet = book.load_sheet(place.sheet or "", header_row=None, skip_rows=0, dtypes="string")
-        if sheet.visible != "visible" and not named:
-            log.remark(place, "A hidden sheet is read only if --sheet names it.")
-            return
-        if not sheet.width:
-            return
-        cells = pl.DataFrame(sheet)
-    cells.columns = [letter(column.absolute_index) for column in sheet.selected_columns]
-    batch = cells.with_row_index("row", 1)
-    check_cell_lengths(place, batch)
-    yield batch
+        marks.sheet_hidden = sheet.visible != "visible"
+        cells = pl.DataFrame(sheet) if sheet.width else pl.DataFrame()
+        cells.columns = [letter(column.absolute_index) for column in sheet.selected_columns]
+    return _with_failed_cells(cells, marks).with_row_index("row", 1), marks
+
+
+def _with_failed_cells(cells: pl.DataFrame, marks: Marks) -> pl.DataFrame:
+    """The library gives these as blanks, and leaves them out where they stand at an edge."""
+    if not marks.failed:
+        return cells
+    by_column: dict[str, dict[int, str]] = {}
+    for (row, column), text in marks.failed.items():
+        by_column.setdefault(letter(column), {})[row - 1] = text
+    height = max(cells.height, max(row for row, _ in marks.failed))
+    used = [*map(column_index, [*cells.columns, *by_column])]
+    columns = []
+    for name in map(letter, range(min(used), max(used) + 1)):
+        texts = cells.get_column(name, default=pl.Series(name, dtype=pl.String))
+        texts = texts.extend_constant(None, height - len(texts))
+        if failed := by_column.get(name):
+            texts = texts.scatter(list(failed), list(failed.values()))
+        columns.append(texts)
+    return pl.DataFrame(columns)
 
 
 @contextmanager
