@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from audit.cli.output import print_heading, print_paragraph, print_table
 from audit.cli.prevalence_tables import YEAR, each_registry, figures_between, has, level_of, places
 from audit.cli.tables import MISSING, Column, Row, count, interval, number, words
-from audit.text import rounded
+from audit.text import listed, rounded
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,7 +28,7 @@ def print_population(result: Result) -> None:
     by_year = result.settings["by"] == "year"
     for rows in each_registry(result):
         latest = rows.filter(year=rows["year"][-1])
-        _print_if_rough(latest)
+        _print_if_rough(latest, "people")
         if by_year:
             _print_range(latest.row(0, named=True))
         columns = _population_columns(rows, result)
@@ -46,14 +46,15 @@ def print_population(result: Result) -> None:
         print_paragraph(line, space_above=index == 0)
 
 
-def _print_if_rough(latest: pl.DataFrame) -> None:
+def _print_if_rough(rows: pl.DataFrame, estimate: str) -> None:
     from audit.prevalence.people.assumed import MOSTLY
 
-    assumed, people = latest.drop_nulls("people")["people_assumed", "people"].sum().row(0)
-    if assumed > MOSTLY * people:
+    assumed, whole = rows.drop_nulls(estimate)[f"{estimate}_assumed", estimate].sum().row(0)
+    if assumed > MOSTLY * whole:
         print_paragraph(
-            f"Rough: {rounded(assumed / people, '.0%')} of the estimate for {latest['year'][0]} "
-            "rests on assumed births or an assumed reduction. No range or limit allows for that."
+            f"Rough: {rounded(assumed / whole, '.0%')} of the estimate for "
+            f"{listed(rows['year'].unique(maintain_order=True))} rests on assumed births or an "
+            "assumed reduction. No range or limit allows for that."
         )
 
 
@@ -123,6 +124,8 @@ def print_validation(result: Result) -> None:
             for table in ("summary", "late_enrolment", "curves")
         )
         sides = [count("Counted", "counted"), number("Model", "modelled", places(rows["modelled"]))]
+        for _, of_measure in rows.group_by("measure", maintain_order=True):
+            _print_if_rough(of_measure, "modelled")
         label = [YEAR, _MEASURE] if rows["measure"].n_unique() > 1 else [YEAR]
         figures = [
             interval(f"{level_of(result)}\nlimits", style=",.0f"),
@@ -147,7 +150,7 @@ def print_validation(result: Result) -> None:
 def _print_curves(curves: pl.DataFrame) -> None:
     if curves.is_empty():
         return
-    print_heading("The two survival curves", space_above=True)
+    print_heading("The two survival curves, from age 5 where the groups allow", space_above=True)
     columns = [
         _MEASURE,
         words("Curve", "curve"),

@@ -9,6 +9,7 @@ from audit.cli import options, people_tables
 from audit.cli import prevalence_tables as tables
 from audit.cli.observed import observed
 from audit.cli.output import show
+from audit.prevalence.inputs.options import GROUPINGS, SOURCES
 
 _all_notes_option = click.option(
     "--all-notes", is_flag=True, help="Print every assumption, beyond the five lines of notes."
@@ -19,16 +20,7 @@ births_options = options.combined(
     ),
     click.option(
         "--actual-from",
-        type=click.Choice(
-            [
-                "reduction",
-                "terminations",
-                "postnatal_diagnoses",
-                "prenatal_diagnoses",
-                "live_cases",
-                "interpolated",
-            ]
-        ),
+        type=click.Choice(SOURCES),
         metavar="SOURCE",
         help="Use this source alone: reduction, terminations, postnatal_diagnoses (with the "
         "prenatal ones), prenatal_diagnoses, live_cases or interpolated. Default: the first of "
@@ -131,7 +123,7 @@ def births(files: tuple[str, ...], form: str, **given: Any) -> None:
 
 
 @prevalence.command()
-@click.option("--by", type=click.Choice(["year", "band", "age"]), help="Split by people's age.")
+@click.option("--by", type=click.Choice(GROUPINGS), help="Split by people's age.")
 @click.option("--project-to", type=int, metavar="YEAR", help="Go on past the data, to this year.")
 @click.option(
     "--future-reduction", type=float, metavar="R", help="The reduction, 0 to 1, after the data."

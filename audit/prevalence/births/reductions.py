@@ -17,9 +17,10 @@ from audit.prevalence.births.live_counts import (
     recorded,
     undercount_factors,
 )
-from audit.prevalence.births.settings import SOURCES, BirthsSettings
+from audit.prevalence.births.settings import BirthsSettings
 from audit.prevalence.inputs.calendar import CALENDAR, DATED, joined_up, unknown, years_text
 from audit.prevalence.inputs.evidence import LIVE_BIRTHS_PER_TERMINATION
+from audit.prevalence.inputs.options import SOURCES
 from audit.prevalence.inputs.timeline import Timeline
 from audit.stats.intervals import Floats
 

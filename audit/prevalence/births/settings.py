@@ -6,19 +6,11 @@ from dataclasses import dataclass, field
 
 from audit.ascertainment.method import check_confidence
 from audit.errors import OptionError
-from audit.prevalence.inputs.options import require_between, require_choice
+from audit.prevalence.inputs.options import SOURCES, require_between, require_choice
 from audit.reference.conditions import condition
 from audit.reference.rates import POOLED, Rates, reference_rates
 from audit.years import YearRange
 
-SOURCES = (
-    "reduction",
-    "terminations",
-    "postnatal_diagnoses",
-    "prenatal_diagnoses",
-    "live_cases",
-    "interpolated",
-)
 NEAREST = "nearest"
 
 

@@ -1,7 +1,18 @@
-"""Checks on the values of the models' options."""
+"""Choices and checks for the models' options. The command line reads this, so it stays light."""
 
 from audit.errors import OptionError
 from audit.text import listed
+
+# Of actual live births, in order of preference.
+SOURCES = (
+    "reduction",
+    "terminations",
+    "postnatal_diagnoses",
+    "prenatal_diagnoses",
+    "live_cases",
+    "interpolated",
+)
+GROUPINGS = ("year", "band", "age")
 
 
 def require_choice(option: str, value: object, choices: tuple[str, ...]) -> None:

@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 
 from audit.errors import OptionError
 from audit.prevalence.births.settings import BirthsSettings
-from audit.prevalence.inputs.options import require_between, require_choice
+from audit.prevalence.inputs.options import GROUPINGS, require_between, require_choice
 from audit.prevalence.survival.choice import SurvivalChoice
 from audit.years import YearRange
 
-GROUPINGS = ("year", "band", "age")
 MODEL_YEARS = YearRange(1900, 2100)
 
 
