@@ -100,6 +100,7 @@ def test_infant_mortality_adapts_people_and_their_range():
     assert result["range_upper"][10] == approx(other + 1.96 * other**0.5, abs=4)
     assert result["people"][55] == approx(plain["people"][55])
     assert said(result, "adapted to infant mortality (1971-2020) by an approximation")
+    assert (result["survival_adapted"][0], plain["survival_adapted"][0]) == (True, False)
     assert not said(result, "high-income")
     assert said(plain, "for high-income countries")
 

@@ -33,10 +33,14 @@ _LOWEST_INFANT_MORTALITY = 1
 
 
 class Curves(NamedTuple):
-    """`built_in` includes the chosen curve, and is empty where that is a user's life table."""
+    """`built_in` includes the chosen curve, and is empty where that is a user's life table.
+
+    `adapted` is true where infant mortality changed the survival of a cohort that is used.
+    """
 
     chosen: Survival
     built_in: dict[str, Survival]
+    adapted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +95,7 @@ class SurvivalChoice:
         built_in = {key: adapted(one, matching) for key, one in self.curves.built_in.items()}
         changed = born & np.isin(CALENDAR, COHORTS[matching < COHORTS])
         remarks += _adaptation_remarks(given, born, changed)
-        return Curves(built_in[self.key], built_in), remarks
+        return Curves(built_in[self.key], built_in, bool(changed.any())), remarks
 
     def _own_remarks(self, has_infant_mortality: Flags) -> list[Remark]:
         unused = say("infant_mortality is not used beside --life-table or --survival-factors.")
