@@ -44,8 +44,9 @@ def write_blank(output: PathLike) -> None:
 
 
 def _csv() -> bytes:
-    rows = (",".join(age * (name == "maternal_age") for name in _COLUMNS) for age in _AGES)
-    return "\n".join([",".join(_COLUMNS), *rows, ""]).encode()
+    """With a byte-order mark, or Excel would save the names typed into it in a legacy encoding."""
+    rows = (",".join(age if name == "maternal_age" else "" for name in _COLUMNS) for age in _AGES)
+    return "\n".join([",".join(_COLUMNS), *rows, ""]).encode("utf-8-sig")
 
 
 def _workbook() -> bytes:

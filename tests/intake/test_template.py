@@ -33,7 +33,8 @@ def test_a_filled_workbook_loads():
 
 def test_a_filled_csv_loads(tmp_path):
     audit.write_template("blank.csv")
-    headings, *rows = csv.reader((tmp_path / "blank.csv").read_text().splitlines())
+    assert (tmp_path / "blank.csv").read_bytes().startswith(b"\xef\xbb\xbfregistry,")
+    headings, *rows = csv.reader((tmp_path / "blank.csv").read_text("utf-8-sig").splitlines())
     with (tmp_path / "filled.csv").open("w", newline="") as file:
         csv.writer(file).writerows([headings, *(fill(headings, row) for row in rows)])
     assert audit.aoe("filled.csv")["aoe"].item() == pytest.approx(0.98734, abs=5e-6)
