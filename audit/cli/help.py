@@ -32,7 +32,9 @@ class GroupedHelp(click.Context):
         command.format_usage(self, page)
         command.format_help_text(self, page)
         options = self._options()
-        sections = _grouped(options, OPTION_GROUPS if len(options) > _FEW_OPTIONS else {}, "Options")
+        sections = _grouped(
+            options, OPTION_GROUPS if len(options) > _FEW_OPTIONS else {}, "Options"
+        )
         if isinstance(command, click.Group):
             groups = {} if self.parent else COMMAND_GROUPS
             sections = _grouped(_commands(command, page.width), groups, "Commands") | sections

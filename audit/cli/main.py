@@ -14,11 +14,12 @@ from typing import Any
 
 import click
 
+from audit.cli.help import with_grouped_help
 from audit.errors import AuditError, OptionError
 from audit.text import printable
 from audit.version import __version__
 
-# In the order that --help lists them: each command's name, and its module in this package.
+# Each command's name, and its module in this package.
 COMMANDS = {
     "demo": "report",
     "template": "intake",
@@ -42,9 +43,6 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with _interrupts_kept():
@@ -117,6 +115,7 @@ def cli() -> None:
 
 for _name, _module in COMMANDS.items():
     cli.add_command(getattr(import_module(f"audit.cli.{_module}"), _name.replace("-", "_")), _name)
+with_grouped_help(cli)
 
 
 def run() -> None:

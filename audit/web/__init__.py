@@ -1,0 +1,1 @@
+"""The tool as pages in a browser. This layer parses and shows; it computes nothing."""
