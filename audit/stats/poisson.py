@@ -8,38 +8,95 @@ from numpy.typing import NDArray
 
 from audit.stats.intervals import Floats
 
-_MOST_STEPS, _SETTLED, _LARGEST_LOG = 60, 1e-10, 60.0
+Flags = NDArray[np.bool_]
+
+_MOST_STEPS, _MOST_HALVINGS = 100, 30
+_LEAST_GAIN = 1e-9  # in deviance
+# Keeps the equations solvable where a term is left out, or empty cells send it to infinity.
+_DAMPING = 1e-13
 
 
 class Fits(NamedTuple):
-    """A row for each fit. Where one has not `converged`, its numbers mean nothing."""
+    """A row for each fit. Where one has not `converged`, its numbers mean nothing.
+
+    It is the deviance that converges. A coefficient that empty cells leave open has a huge error.
+    """
 
     coefficients: Floats
-    errors: Floats
-    converged: NDArray[np.bool_]
+    deviance: Floats
+    converged: Flags
+    design: Floats
+    fitted: Floats
+
+    @property
+    def errors(self) -> Floats:
+        covariance = np.linalg.inv(_information(self.design, self.fitted))
+        return np.asarray(np.sqrt(np.abs(covariance.diagonal(axis1=1, axis2=2))))
 
 
-def poisson_fits(design: Floats, counts: Floats, exposure: Floats) -> Fits:
-    """Fit `counts ~ exposure * exp(design @ coefficients)` by reweighted least squares.
+def poisson_fits(
+    design: Floats, counts: Floats, exposure: Floats | float = 1.0, start: Floats | None = None
+) -> Fits:
+    """Fit `counts ~ exposure * exp(design @ coefficients)` by Newton's method.
 
-    `design` is fits by cells by terms; the others are fits by cells. A cell with no exposure
-    is left out, so fits of different lengths can share one array.
+    `design` is fits by cells by terms; `counts` and `exposure` are fits by cells. A cell with no
+    exposure is left out, and so is a term that is all zeros, so unlike fits can share one array.
     """
-    used = exposure > 0
-    counts, across = counts * used, design.transpose(0, 2, 1)
-    means = (counts + 0.5) * used
-    linear = np.log((counts + 0.5) / np.where(used, exposure, 1))
-    coefficients = np.zeros((len(design), design.shape[2]))
+    exposures = np.broadcast_to(exposure, design.shape[:2])
+    counts = counts * (exposures > 0)
+    coefficients = _first_guess(design, counts, exposures) if start is None else start.copy()
+    fitted = _fitted(design, coefficients, exposures)
+    deviance = _deviance(counts, fitted)
+    converged = np.zeros(len(design), dtype=bool)
     for _ in range(_MOST_STEPS):
-        covariance = np.linalg.pinv((across * means[:, None, :]) @ design, hermitian=True)
-        earlier = coefficients
-        coefficients = (covariance @ across @ (means * linear + counts - means)[..., None])[..., 0]
-        converged = np.abs(coefficients - earlier).max(axis=1, initial=0) < _SETTLED
-        if converged.all():
+        going = np.flatnonzero(~converged & np.isfinite(deviance))
+        if not going.size:
             break
-        linear = (design @ coefficients[..., None])[..., 0].clip(-_LARGEST_LOG, _LARGEST_LOG)
-        means = exposure * np.exp(linear)
-    return Fits(coefficients, np.sqrt(np.abs(covariance.diagonal(axis1=1, axis2=2))), converged)
+        terms, seen = design[going], counts[going]
+        step, gain = _newton_step(terms, fitted[going], seen - fitted[going])
+        converged[going] = gain < _LEAST_GAIN
+        before, highest = coefficients[going], deviance[going] + 1e-13 * (1 + seen.sum(axis=1))
+        for _ in range(_MOST_HALVINGS):
+            coefficients[going] = before + step
+            fitted[going] = _fitted(terms, coefficients[going], exposures[going])
+            deviance[going] = _deviance(seen, fitted[going])
+            too_far = ~(deviance[going] <= highest)
+            if not too_far.any():
+                break
+            step[too_far] /= 2
+    return Fits(coefficients, deviance, converged, design, fitted)
+
+
+def _first_guess(design: Floats, counts: Floats, exposure: Floats) -> Floats:
+    weights = (counts + 0.5) * (exposure > 0)
+    logs = np.log((counts + 0.5) / np.where(exposure > 0, exposure, 1))
+    return _newton_step(design, weights, weights * logs)[0]
+
+
+def _newton_step(design: Floats, weights: Floats, residuals: Floats) -> tuple[Floats, Floats]:
+    """The step, and the fall in deviance that it promises."""
+    score = design.transpose(0, 2, 1) @ residuals[..., None]
+    step = np.linalg.solve(_information(design, weights), score)
+    return step[..., 0], (score * step).sum(axis=(1, 2))
+
+
+def _information(design: Floats, weights: Floats) -> Floats:
+    information: Floats = design.transpose(0, 2, 1) @ (design * weights[..., None])
+    diagonal = np.einsum("fii->fi", information)
+    diagonal += _DAMPING * (1 + diagonal)
+    return information
+
+
+def _fitted(design: Floats, coefficients: Floats, exposure: Floats) -> Floats:
+    linear = np.where(exposure > 0, (design @ coefficients[..., None])[..., 0], 0)
+    with np.errstate(over="ignore"):
+        return np.asarray(exposure * np.exp(linear))
+
+
+def _deviance(counts: Floats, fitted: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        logs = np.log(np.where(counts > 0, counts / fitted, 1))
+        return np.asarray(2 * (counts * logs - counts + fitted).sum(axis=1))
 
 
 def yearly_changes(counts: Floats, exposure: Floats, years: Floats) -> tuple[Floats, Floats]:
