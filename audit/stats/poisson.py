@@ -77,7 +77,7 @@ def _newton_step(design: Floats, weights: Floats, residuals: Floats) -> tuple[Fl
     """The step, and the fall in deviance that it promises."""
     score = design.transpose(0, 2, 1) @ residuals[..., None]
     step = np.linalg.solve(_information(design, weights), score)
-    return step[..., 0], (score * step).sum(axis=(1, 2))
+    return np.asarray(step[..., 0]), (score * step).sum(axis=(1, 2))
 
 
 def _information(design: Floats, weights: Floats) -> Floats:
