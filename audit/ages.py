@@ -51,7 +51,6 @@ class AgeRange(NamedTuple):
 
 
 ALL_AGES = AgeRange(YOUNGEST, OLDEST)
-AUDIT_AGES = AgeRange(25, 44)
 
 
 def age_text(age_from: int | None, age_to: int | None) -> str:

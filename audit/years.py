@@ -15,6 +15,8 @@ from audit.errors import OptionError
 
 FIRST_YEAR = 1800
 LAST_YEAR = 2200
+# Until then no pregnancy was terminated after a diagnosis, so there were none to report.
+LAST_YEAR_BEFORE_PRENATAL_DIAGNOSIS = 1970
 
 
 class YearRange(NamedTuple):
@@ -60,6 +62,22 @@ def periods_text(periods: Iterable[tuple[int | None, int | None]]) -> str:
             runs.append([first, last])
     undated = [period_text(None, None)] if (None, None) in distinct else []
     return ", ".join([period_text(first, last) for first, last in runs] + undated)
+
+
+def years_by_registry(periods: pl.DataFrame) -> pl.DataFrame:
+    """`periods_text` of each registry's dated periods, which do not overlap, as `years`."""
+    follows = pl.col("year_from") == pl.col("year_to").shift().over("registry") + 1
+    runs = (
+        periods.drop_nulls("year_from")
+        .sort("registry", "year_from")
+        .group_by("registry", run=(~follows.fill_null(False)).cum_sum(), maintain_order=True)
+        .agg(pl.min("year_from"), pl.max("year_to"))
+    )
+    return runs.group_by("registry").agg(years=period_label().str.join(", "))
+
+
+def before_prenatal_diagnosis() -> pl.Expr:
+    return (pl.col("year_to") <= LAST_YEAR_BEFORE_PRENATAL_DIAGNOSIS).fill_null(False)
 
 
 def period_label() -> pl.Expr:

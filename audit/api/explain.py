@@ -7,14 +7,16 @@ from audit.api.options import (
     Inputs,
     StudyOptions,
     given,
-    open_study,
+    opened_study,
     registry_names,
 )
-from audit.api.ratio import open_worksheet
+from audit.api.ratio import opened_worksheet
 from audit.ascertainment import comparison
 from audit.ascertainment import sensitivity as other_methods
+from audit.ascertainment.checks.catalogue import NOT_APPLICABLE
 from audit.ascertainment.checks.run import run_checks
 from audit.ascertainment.method import check_confidence
+from audit.completion.counts import refuse_if_alone
 from audit.names import choose_registries
 from audit.prevalence.observed import observed_prevalence
 from audit.result import Result
@@ -25,7 +27,11 @@ def check(*files: Inputs, **options: Unpack[AuditOptions]) -> Result:
 
     The result's `tables` are `missing_by_band` and `missing_by_year`.
     """
-    return run_checks(open_worksheet(files, options))
+    with opened_worksheet(files, options) as sheet:
+        result = run_checks(sheet)
+        if (result["status"] == NOT_APPLICABLE).all():
+            refuse_if_alone(sheet.counts)
+        return result
 
 
 def sensitivity(*files: Inputs, **options: Unpack[AuditOptions]) -> Result:
@@ -33,7 +39,9 @@ def sensitivity(*files: Inputs, **options: Unpack[AuditOptions]) -> Result:
 
     The result's `tables["summary"]` says whether each registry's verdict `survives`.
     """
-    return other_methods.sensitivity(open_worksheet(files, options))
+    with opened_worksheet(files, options, needs_curve=True) as sheet:
+        refuse_if_alone(sheet.counts)
+        return other_methods.sensitivity(sheet)
 
 
 def compare(*files: Inputs, benchmark: bool = False, **options: Unpack[AuditOptions]) -> Result:
@@ -42,9 +50,10 @@ def compare(*files: Inputs, benchmark: bool = False, **options: Unpack[AuditOpti
     The result's `settings` hold `phi`, `tau2` and, for two registries, the `ratio_of_ratios`: the
     first one named over the second. `tables["funnel_limits"]` has the curves to draw.
     """
-    sheet = open_worksheet(files, options)
-    order = choose_registries(registry_names(options.get("registry")), sheet.study.registries)
-    return comparison.compare(sheet, benchmark=benchmark, order=order)
+    with opened_worksheet(files, options) as sheet:
+        refuse_if_alone(sheet.counts)
+        order = choose_registries(registry_names(options.get("registry")), sheet.study.registries)
+        return comparison.compare(sheet, benchmark=benchmark, order=order)
 
 
 def prevalence_observed(
@@ -56,4 +65,5 @@ def prevalence_observed(
     """
     level = 0.95 if confidence is None else confidence
     check_confidence(level)
-    return observed_prevalence(open_study(files, given(options, StudyOptions)), level)
+    with opened_study(files, given(options, StudyOptions)) as study:
+        return observed_prevalence(study, level)

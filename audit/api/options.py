@@ -3,8 +3,10 @@
 Each option has the name of its command-line flag. None means not given.
 """
 
+import difflib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, cast
 
@@ -13,14 +15,15 @@ import polars as pl
 from audit.ages import AgeRange
 from audit.ascertainment.method import Method
 from audit.completion.study import Study
-from audit.dataset import CONDITIONS, DEFAULT_CONDITION, Dataset
+from audit.dataset import DEFAULT_CONDITION, Dataset
 from audit.errors import DataError, OptionError
 from audit.files import PathLike
 from audit.intake.options import ReadingOptions
 from audit.intake.pipeline import Reading
+from audit.names import name_key, tidy_name
+from audit.reference.conditions import conditions
 from audit.store import connection as database
-from audit.store.current import read_counts, read_current
-from audit.store.loads import add_load
+from audit.store.selection import Selection
 from audit.text import listed
 from audit.years import YearRange
 
@@ -54,7 +57,7 @@ class AuditOptions(StudyOptions, total=False):
     losses: PathLike | None
     interval: str | None
     confidence: float | None
-    assume_reduction: float | None
+    assume_reduction: float | str | tuple[float, float] | None
 
 
 def given(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
@@ -78,10 +81,14 @@ def registry_names(registry: str | Sequence[str] | None) -> tuple[str, ...]:
 
 
 def chosen_condition(options: Mapping[str, Any]) -> str:
-    condition = options.get("condition") or DEFAULT_CONDITION
-    if condition not in CONDITIONS:
-        raise OptionError(f'--condition "{condition}" is not {listed(CONDITIONS, joiner="or")}.')
-    return condition
+    """Any name will do. One in `reference/conditions.toml` is found by its key or its name."""
+    typed = tidy_name(str(options.get("condition") or DEFAULT_CONDITION))
+    if not typed:
+        raise OptionError("--condition needs a name.")
+    for known in conditions().values():
+        if name_key(typed) in (name_key(known.key), name_key(known.name)):
+            return known.key
+    return typed
 
 
 def reading_of(files: Iterable[Inputs], options: Mapping[str, Any]) -> Reading:
@@ -103,27 +110,54 @@ def read_files(files: Iterable[Inputs], options: Mapping[str, Any]) -> Dataset:
     return reading.dataset.suppressed_as(_suppressed_as(options))
 
 
-def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
-    """The files alone if there are any, else the database. `options` has passed `given`."""
+@contextmanager
+def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterator[Study]:
+    """The files alone if there are any, else the database. `options` has passed `given`.
+
+    The database is read where it lies, so no load can change it until this ends.
+    """
     years = YearRange.parse(options["years"]) if "years" in options else None
     ages = AgeRange.parse(options["ages"]) if "ages" in options else None
     condition = chosen_condition(options)
     if inputs := flattened(files):
-        fresh = read_files(inputs, options)
-        with database.temporary() as connection:
-            add_load(connection, fresh)
-            data = replace(read_counts(connection), sources=fresh.sources, notes=fresh.notes)
-    else:
-        if unusable := _reading_options(options):
-            flags = listed("--" + name.replace("_", "-") for name in unusable)
-            hint = " To select years, use --years." if "year" in unusable else ""
-            raise OptionError(f"{flags}: only for reading files, and no file is given.{hint}")
-        with database.reading(database.database_path(options.get("db"))) as connection:
-            data = read_current(connection, registry_names(options.get("registry")))
-        if not data.registries():
+        yield _with_known_condition(Study.of(read_files(inputs, options), years, ages, condition))
+        return
+    if unusable := _reading_options(options):
+        flags = listed("--" + name.replace("_", "-") for name in unusable)
+        hint = " To select years, use --years." if "year" in unusable else ""
+        raise OptionError(f"{flags}: only for reading files, and no file is given.{hint}")
+    with database.reading(database.database_path(options.get("db"))) as connection:
+        stored = Selection.stored(connection, registry_names(options.get("registry")))
+        if not stored.registries:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
-        data = data.suppressed_as(_suppressed_as(options))
-    return Study(data, years, ages, condition)
+        study = _with_known_condition(Study(stored, years, ages, condition))
+        if (each := _suppressed_as(options)) is not None:
+            study = study.with_data(study.data.suppressed_as(each))
+        yield study
+
+
+def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
+    """The same, for work that takes long: on a copy in memory, which leaves the database free."""
+    with opened_study(files, options) as study:
+        return study if study.stored.is_in_memory else study.with_data(study.data)
+
+
+def _with_known_condition(study: Study) -> Study:
+    """The study under the stored spelling of its condition. One that nothing knows is refused."""
+    if study.condition in conditions():
+        return study
+    stored = study.query("analysis/stored_conditions")["condition"].to_list()
+    by_key = {name_key(name): name for name in (*conditions(), *stored)}
+    key = name_key(study.condition)
+    if key in by_key:
+        return replace(study, condition=by_key[key])
+    nearest = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7)
+    remedy = (
+        f'Did you mean --condition "{by_key[nearest[0]]}"?'
+        if nearest
+        else f"Use {listed(by_key.values(), most=8, joiner='or')}."
+    )
+    raise OptionError(f'--condition "{study.condition}" is not in the data. {remedy}')
 
 
 def choose_method(options: Mapping[str, Any]) -> Method:

@@ -1,8 +1,7 @@
 """The ratio, and simulated registries to try it on."""
 
-from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Unpack
 
 from audit.api.options import (
@@ -11,28 +10,32 @@ from audit.api.options import (
     choose_method,
     chosen_condition,
     given,
-    open_study,
+    opened_study,
 )
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import ratios
 from audit.ascertainment.simulation import Scenario, simulate_counts
 from audit.ascertainment.worksheet import Worksheet, build_worksheet
+from audit.completion.counts import refuse_if_alone
 from audit.errors import OptionError
 from audit.files import PathLike, write_csv
+from audit.reference.conditions import condition as described
 from audit.result import Result
-from audit.store.queries import scratch_database
 from audit.years import YearRange
 
 
-def open_worksheet(files: Iterable[Inputs], options: Mapping[str, Any]) -> Worksheet:
+@contextmanager
+def opened_worksheet(
+    files: Iterable[Inputs], options: Mapping[str, Any], *, needs_curve: bool = False
+) -> Iterator[Worksheet]:
     chosen = given(options, AuditOptions)
-    # DuckDB is slow to start and the statistics to import, and each leaves room for other work.
-    with ThreadPoolExecutor(2) as background:
-        background.submit(scratch_database)
-        method = choose_method(chosen)
-        background.submit(import_module, "scipy.special")
-        study = open_study(files, chosen)
-    return build_worksheet(study, method)
+    method = choose_method(chosen)
+    with opened_study(files, chosen) as study:
+        if study.condition != method.rates.condition:  # it is stored under another spelling
+            method = choose_method({**chosen, "condition": study.condition})
+        if needs_curve and "rates" not in chosen:
+            _require_curve(study.condition)
+        yield build_worksheet(study, method)
 
 
 def aoe(*files: Inputs, by: str | None = None, **options: Unpack[AuditOptions]) -> Result:
@@ -40,7 +43,18 @@ def aoe(*files: Inputs, by: str | None = None, **options: Unpack[AuditOptions]) 
 
     `by` splits it by `year`, `age` or five-year `band`.
     """
-    return ratios(open_worksheet(files, options), by)
+    with opened_worksheet(files, options, needs_curve=True) as sheet:
+        refuse_if_alone(sheet.counts)
+        return ratios(sheet, by)
+
+
+def _require_curve(key: str) -> None:
+    if described(key).rates is None:
+        raise OptionError(
+            f'--condition "{key}" has no curve by maternal age. To set it against a benchmark, '
+            "run: registry-audit anomalies. To set it against other registries, run: "
+            f'registry-audit compare --condition "{key}". Or give a curve with --rates FILE.'
+        )
 
 
 def simulate(
@@ -79,8 +93,10 @@ def simulate(
         registries=registries,
         name=registry,
     )
-    method = Method.choose(chosen_condition({"condition": condition}))
-    counts = simulate_counts(scenario, method, seed)
+    key = chosen_condition({"condition": condition})
+    if described(key).rates is None:
+        raise OptionError(f'--condition "{key}" has no curve by maternal age to simulate from.')
+    counts = simulate_counts(scenario, Method.choose(key), seed)
     if output is not None:
         write_csv(counts, output)
     settings = {**vars(scenario), "years": str(scenario.years), "seed": seed}

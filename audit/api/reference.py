@@ -6,7 +6,7 @@ from audit.api.options import chosen_condition
 from audit.errors import OptionError
 from audit.reference.catalogue import Entry, catalogue
 from audit.reference.losses import reference_losses
-from audit.reference.rates import reference_rates
+from audit.reference.rates import POOLED, reference_rates
 from audit.result import Result
 from audit.text import listed
 
@@ -26,7 +26,7 @@ def reference_tables(name: str | None = None, *, condition: str | None = None) -
         raise OptionError(f'There is no table "{name}". There are {listed(entries, most=99)}.')
     entry = entries[name]
     notes = [f"{entry.title}.", f"Source: {entry.citation}", *filter(None, [entry.caveat])]
-    if entry.kind not in ("rates", "losses") or entry.file is None:
+    if entry.kind not in ("rates", "losses") or name == POOLED:
         return Result.of(entry.read(), notes, {"name": name})
     conditions = [chosen_condition({"condition": condition})] if condition else entry.conditions
     return Result.of(pl.concat(_by_age(entry, c) for c in conditions), notes, {"name": name})

@@ -117,7 +117,7 @@ def write_reports(
         )
         study = job.study.only([name])
         if len(job.study.registries) > 1:  # notes on reading the files may be about the others
-            study = replace(study, data=replace(study.data, notes=()))
+            study = study.without_reading_notes()
         plan = replace(job.plan, method=method, command=command, highlight=())
         return replace(job, study=study, plan=plan, target=job.target / f"{stem}.{form}")
 

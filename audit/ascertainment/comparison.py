@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,36 +10,37 @@ import polars as pl
 from audit.ascertainment.comparability import comparability_notes
 from audit.ascertainment.programmes import published_programmes
 from audit.ascertainment.ratio import ratios
-from audit.ascertainment.verdicts import interval_text
 from audit.ascertainment.worksheet import Worksheet
-from audit.completion.strata import banded_rows, standardised
-from audit.result import Note, Result
+from audit.completion.counts import complete_counts
+from audit.completion.periods import match_periods
+from audit.completion.strata import standardised
+from audit.completion.sums import BY_REGISTRY
+from audit.result import Result
 from audit.stats.funnel import LEVELS, Overdispersion, funnel_limits, positions
 from audit.stats.intervals import ratio_of_ratios
-from audit.stats.standardise import STANDARDISED
-from audit.text import rounded
+from audit.words import Sentence, say, together
 
 _FEWEST_FOR_SPREAD = 3
 _POINTS_ON_A_CURVE = 120
 
 
+class Placed(NamedTuple):
+    """`rows` have gained `funnel` and `funnel_widened`; `curves` are the limits to draw."""
+
+    rows: pl.DataFrame
+    spread: Overdispersion | None
+    pair: dict[str, Any] | None
+    curves: pl.DataFrame
+
+
 def compare(sheet: Worksheet, *, benchmark: bool = False, order: Sequence[str] = ()) -> Result:
     """A row for each registry, by name. Of exactly two, `order` says which is set over which."""
-    own = ratios(sheet)
+    own, confidence = ratios(sheet), sheet.method.confidence
     rows = own.join(_standardised(sheet), on="registry", how="left", maintain_order="left")
     rows = rows.with_columns(published=False)
     if benchmark:
         rows = pl.concat([rows, published_programmes(sheet)], how="diagonal_relaxed")
-    assessed = rows.drop_nulls("aoe")
-    observed, expected = assessed["observed"].to_numpy(), assessed["expected"].to_numpy()
-    spread = Overdispersion.of(observed, expected) if len(assessed) >= _FEWEST_FOR_SPREAD else None
-    placed = assessed.select(
-        "registry", funnel=pl.Series(positions(observed, expected), dtype=pl.String)
-    )
-    rows = rows.join(placed, on="registry", how="left", maintain_order="left")
-    rows = rows.with_columns(funnel_widened=_widened_position(rows, spread))
-
-    pair = _pair(own.drop_nulls("aoe"), order, sheet.method.confidence)
+    rows, spread, pair, curves = placed(rows, confidence, order)
     settings = {
         **sheet.settings,
         "benchmark": benchmark,
@@ -47,28 +48,33 @@ def compare(sheet: Worksheet, *, benchmark: bool = False, order: Sequence[str] =
         "tau2": spread and spread.tau2,
         "ratio_of_ratios": pair,
     }
-    notes = [*own.notes, *comparability_notes(sheet, assessed), *_spread_notes(spread)]
-    notes += filter(None, [pair_note(pair, sheet.method.confidence)])
-    return Result.of(rows, notes, settings, {"funnel_limits": _curves(expected, spread)})
+    notes = [*own.notes, *comparability_notes(sheet, rows.drop_nulls("aoe"))]
+    notes += filter(None, [spread_note(spread), pair_note(pair, confidence)])
+    return Result.of(rows, notes, settings, {"funnel_limits": curves})
+
+
+def placed(rows: pl.DataFrame, confidence: float, order: Sequence[str] = ()) -> Placed:
+    """Set rows of ratios, each marked `published` or not, against one another."""
+    assessed = rows.drop_nulls("aoe")
+    observed, expected = assessed["observed"].to_numpy(), assessed["expected"].to_numpy()
+    spread = Overdispersion.of(observed, expected) if len(assessed) >= _FEWEST_FOR_SPREAD else None
+    places = assessed.select(
+        "registry", funnel=pl.Series(positions(observed, expected), dtype=pl.String)
+    )
+    rows = rows.join(places, on="registry", how="left", maintain_order="left")
+    rows = rows.with_columns(funnel_widened=_widened_position(rows, spread))
+    pair = _pair(assessed.remove("published"), order, confidence)
+    return Placed(rows, spread, pair, funnel_curves(expected, spread))
 
 
 def _standardised(sheet: Worksheet) -> pl.DataFrame:
-    sums = (
-        sheet.named_cells()
-        .group_by("registry", "age")
-        .agg(pl.col("observed", "variance", "births").sum())
-        .filter(pl.col("births").sum().over("registry") > 0)
-        .sort("registry", "age")
-    )
-    names = sums["registry"].unique(maintain_order=True)
-    if names.is_empty():
-        return pl.DataFrame(schema={"registry": pl.String, **dict.fromkeys(STANDARDISED, float)})
-    observed, variance, births = (
-        sums[name].to_numpy().reshape(len(names), -1) for name in ("observed", "variance", "births")
-    )
-    bands = banded_rows(sheet.study, sheet.periods)
-    rates = standardised(observed, variance, births, bands, sheet.ages, sheet.method.confidence)
-    return pl.DataFrame({"registry": names, **dict(zip(STANDARDISED, rates, strict=True))})
+    counts, method = sheet.counts, sheet.method
+    if "totals" in sheet.summaries["basis"]:  # the ratio needed no ages, but there may be some
+        periods = match_periods(sheet.study, sheet.ages)
+        counts = complete_counts(sheet.study, sheet.ages, method.rates, periods)
+    parts = BY_REGISTRY.parts(counts.periods).with_columns(standard=0)
+    rates = standardised(counts, parts, method.losses, method.confidence)
+    return parts.select("part", "registry").unique().join(rates, on="part").drop("part")
 
 
 def _widened_position(rows: pl.DataFrame, spread: Overdispersion | None) -> pl.Expr:
@@ -81,7 +87,7 @@ def _widened_position(rows: pl.DataFrame, spread: Overdispersion | None) -> pl.E
     return pl.when(ratio.is_not_null()).then(side.otherwise(pl.lit("within")))
 
 
-def _curves(expected: np.ndarray, spread: Overdispersion | None) -> pl.DataFrame:
+def funnel_curves(expected: np.ndarray, spread: Overdispersion | None) -> pl.DataFrame:
     along = np.empty(0)
     if len(expected):
         along = np.geomspace(expected.min() / 1.5, expected.max() * 1.5, _POINTS_ON_A_CURVE)
@@ -108,31 +114,33 @@ def _pair(rows: pl.DataFrame, order: Sequence[str], confidence: float) -> dict[s
     return dict(zip(("first", "second", "ratio", "lower", "upper"), (*names, *finite), strict=True))
 
 
-def pair_note(pair: dict[str, Any] | None, confidence: float) -> Note | None:
+def pair_note(pair: dict[str, Any] | None, confidence: float) -> Sentence | None:
     if pair is None or pair["ratio"] is None or pair["upper"] is None:
         return None
-    differs = pair["upper"] < 1 or pair["lower"] > 1
-    return Note(
-        f"The ratio of {pair['first']} is {rounded(pair['ratio'], '.2f')} times that of "
-        f"{pair['second']} ({interval_text(pair, confidence)}), "
-        f"a difference {'beyond' if differs else 'within'} chance."
+    figures = say(
+        "The ratio of {first} is {ratio:.2f} times that of {second} ({level:level} CI "
+        "{lower:limit} to {upper:limit}).",
+        **pair,
+        level=confidence,
     )
+    if pair["upper"] < 1 or pair["lower"] > 1:
+        return together(figures, say("That is a difference beyond chance."))
+    return together(figures, say("That is a difference within chance."))
 
 
-def _spread_notes(spread: Overdispersion | None) -> list[Note]:
+def spread_note(spread: Overdispersion | None) -> Sentence | None:
     if spread is None:
-        return []
-    figures = f"overdispersion phi {rounded(spread.phi, '.2f')}, tau² {spread.tau2:.3g}"
+        return None
     if not spread.tau2:
-        return [
-            Note(
-                "The most extreme aside, the ratios lie no further from 1 than chance explains "
-                f"({figures})."
-            )
-        ]
-    return [
-        Note(
-            f"The ratios lie further from 1 than chance alone would put them ({figures}). The "
-            "widened limits allow for that spread, and mark only those that stand out even so."
+        return say(
+            "The most extreme aside, the ratios lie no further from 1 than chance explains "
+            "(overdispersion phi {phi:.2f}).",
+            phi=spread.phi,
         )
-    ]
+    return say(
+        "The ratios lie further from 1 than chance alone would put them (overdispersion phi "
+        "{phi:.2f}, tau² {tau2:.3g}). The widened limits allow for that spread, and mark only "
+        "those that stand out even so.",
+        phi=spread.phi,
+        tau2=spread.tau2,
+    )

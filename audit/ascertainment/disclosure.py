@@ -133,4 +133,6 @@ def with_totals(sheet: Worksheet, shown: pl.DataFrame) -> Worksheet:
     by_unit = sheet.periods.join(scale, on="registry").select("unit", "scale")
     cells = sheet.cells.join(by_unit, on="unit", maintain_order="left")
     scaled = pl.col("observed", "variance") * pl.col("scale")
-    return replace(sheet, cells=cells.with_columns(scaled).drop("scale"))
+    copy = replace(sheet)
+    vars(copy)["cells"] = cells.with_columns(scaled).drop("scale")
+    return copy

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from audit.ascertainment.own_tables import read_losses, read_rates
+from audit.ascertainment.reduction import Assumed, Reduction
 from audit.dataset import DEFAULT_CONDITION
 from audit.errors import OptionError
 from audit.files import PathLike
 from audit.reference.catalogue import catalogue
-from audit.reference.losses import DEFAULT_LOSSES, NO_LOSSES, Losses, reference_losses
-from audit.reference.rates import AUDIT_RATES, POOLED, Rates, reference_rates
+from audit.reference.conditions import condition as described
+from audit.reference.losses import NO_LOSSES, Losses, reference_losses, total_cases
+from audit.reference.rates import POOLED, Rates, reference_rates
 
 INTERVALS = ("exact", "byar", "gamma")
 
@@ -22,17 +24,12 @@ class Method:
     losses: Losses
     interval: str = "exact"
     confidence: float = 0.95
-    assume_reduction: float | None = None
+    reduction: Reduction | None = None
 
     def __post_init__(self) -> None:
         if self.interval not in INTERVALS:
             raise OptionError(f'--interval "{self.interval}" is not exact, byar or gamma.')
         check_confidence(self.confidence)
-        if self.assume_reduction is not None and not 0 <= self.assume_reduction < 1:
-            raise OptionError(
-                f"--assume-reduction {self.assume_reduction:g} must be a share, from 0 to below 1, "
-                "such as 0.37."
-            )
 
     @classmethod
     def choose(
@@ -42,20 +39,26 @@ class Method:
         losses: PathLike | None = None,
         interval: str = "exact",
         confidence: float = 0.95,
-        assume_reduction: float | None = None,
+        assume_reduction: Assumed | None = None,
     ) -> Method:
-        """Build a method from what users type: each table is a name or a file."""
+        """Build a method from what users type: each table is a name or a file.
+
+        A condition with no curve is set against the registries' pooled rates.
+        """
+        known = described(condition)
+        rates = rates or known.rates or POOLED
         if rates == POOLED:
             if losses not in (None, NO_LOSSES):
                 raise OptionError("--rates pooled works on total cases. Leave out --losses.")
-            losses = NO_LOSSES
-        return cls(
-            choose_rates(rates or AUDIT_RATES[condition], condition),
-            choose_losses(losses or DEFAULT_LOSSES[condition], condition),
-            interval,
-            confidence,
-            assume_reduction,
-        )
+            schedule = total_cases()
+        else:
+            schedule = choose_losses(losses or known.losses or NO_LOSSES, condition)
+        reduction = None if assume_reduction is None else Reduction.parse(assume_reduction)
+        return cls(choose_rates(rates, condition), schedule, interval, confidence, reduction)
+
+    @property
+    def assume_reduction(self) -> float | str | None:
+        return self.reduction.setting if self.reduction else None
 
     @property
     def settings(self) -> dict[str, object]:

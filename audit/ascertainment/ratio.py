@@ -1,83 +1,75 @@
 """The adjusted observed/expected ratio, with its interval and verdict (Leoncini 2010)."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
-from audit.ages import ALL_AGES, BAND_WIDTH, with_age_text
+from audit.ages import ALL_AGES, with_age_text
+from audit.ascertainment.alternatives import CHOSEN
+from audit.ascertainment.limits import lower_limit, method_range, upper_limit
 from audit.ascertainment.method import Method
-from audit.ascertainment.worksheet import Worksheet, band_start
+from audit.ascertainment.worksheet import Worksheet
+from audit.completion.study import by_reason, reasons_frame
+from audit.completion.sums import BY_AGE, BY_BAND, BY_PERIOD, BY_REGISTRY
 from audit.dataset import whole_sums
 from audit.errors import OptionError
 from audit.result import Result
-from audit.stats.intervals import byar_limits, exact_limits, gamma_limits
-from audit.years import periods_text, with_year
+from audit.words import Sentence, say, together
+from audit.years import before_prenatal_diagnosis, with_year, years_by_registry
 
 NOT_ASSESSABLE = "not_assessable"
 SUMS = ("births", "cases", "observed", "expected", "variance")
 RATIO_FIELDS = (*SUMS[:4], "aoe", "lower", "upper", "verdict", "missing_cases")
-
+_DETAILS = (
+    *("terminations_reported", "any_terminations", "reduction_applied", "basis", "reason"),
+    *("range_lower", "range_upper", "firm"),
+    *("missing_records", "missing_records_lower", "missing_records_upper"),
+    *("all_cases", "reduction", "before_prenatal_diagnosis"),
+)
+_SPLITS = {None: BY_REGISTRY, "year": BY_PERIOD, "age": BY_AGE, "band": BY_BAND}
 _KEYS = {
     None: [],
     "year": ["year_from", "year_to"],
     "age": ["age_from", "age_to"],
     "band": ["age_from", "age_to"],
 }
+_NOTHING_EXPECTED = say("No cases are expected.").public()
+_NO_AGES = say("A summary has no counts by maternal age.").public()
 
 
 def ratios(sheet: Worksheet, by: str | None = None) -> Result:
     """One row per registry; or per registry and `year`, `age` or five-year `band`."""
     if by not in _KEYS:
         raise OptionError(f'--by "{by}" is not year, age or band.')
-    keys = ["registry", *_KEYS[by]]
-    parts = [_from_counts(sheet, by), _from_summaries(sheet, by), sheet.unassessable]
-    rows = with_ratio(pl.concat(parts, how="diagonal_relaxed").sort(keys), sheet.method)
-
+    parts = [from_counts(sheet, by), _from_summaries(sheet, by), sheet.unassessable]
+    rows = pl.concat(parts, how="diagonal_relaxed").sort("registry", *_KEYS[by])
     if by in ("age", "band") and sheet.ages == ALL_AGES:  # most possible ages have no mothers
-        rows = rows.remove(births=0, cases=0)
+        rows = rows.filter(((pl.col("births") != 0) | (pl.col("cases") != 0)).fill_null(True))
 
-    nothing_expected = pl.when(pl.col("expected") == 0).then(pl.lit("No cases are expected."))
-    rows = rows.with_columns(reason=pl.coalesce("reason", nothing_expected))
-    if by is None:
-        rows, labels, last = rows.join(_years(sheet), on="registry", how="left"), [], ["years"]
-    elif by == "year":
-        rows, labels, last = with_year(rows), ["year"], _KEYS[by]
-    else:
-        unknown_band = pl.when(pl.col("age_from").is_not_null()).then("maternal_age")
-        rows, labels, last = (
-            with_age_text(rows).with_columns(unknown_band),
-            ["maternal_age"],
-            _KEYS[by],
-        )
-
+    reasons = dict(sheet.reasons)
+    if by in ("age", "band"):
+        reasons |= dict.fromkeys(sheet.summaries["registry"], _NO_AGES)
     notes = list(sheet.notes)
-    for (reason,), affected in rows.filter(pl.col("expected").is_null()).group_by(
-        "reason", maintain_order=True
-    ):
-        notes += sheet.study.note(affected, f"Not assessable. {reason}")
-    columns = [
-        "registry",
-        *labels,
-        *RATIO_FIELDS,
-        *last,
-        "terminations_reported",
-        "any_terminations",
-        "reduction_applied",
-        "basis",
-        "reason",
-    ]
-    return Result.of(rows.sort(keys).select(columns), notes, {**sheet.settings, "by": by})
+    for reason, affected in by_reason(reasons):
+        notes += sheet.study.note(affected, together(say("Not assessable.").public(), reason))
+    return Result.of(finished(rows, sheet, by), notes, {**sheet.settings, "by": by})
+
+
+def reason_for(sheet: Worksheet, registry: str) -> Sentence:
+    """The `reason` of a registry that has no ratio, as a sentence."""
+    return sheet.reasons.get(registry, _NOTHING_EXPECTED)
 
 
 def with_ratio(sums: pl.DataFrame, method: Method) -> pl.DataFrame:
-    """Add `aoe`, `lower`, `upper`, `verdict` and `missing_cases` to any frame with `SUMS`."""
-    observed = sums["observed"].to_numpy()
-    if method.interval == "gamma":
-        variance = sums["variance"].fill_null(sums["observed"]).to_numpy()
-        lower, upper = gamma_limits(observed, variance, method.confidence)
-    else:
-        limits = byar_limits if method.interval == "byar" else exact_limits
-        lower, upper = limits(observed, method.confidence)
+    """Add `aoe`, `lower`, `upper`, `verdict` and `missing_cases` to any frame with `SUMS`.
 
-    expected = pl.when(pl.col("expected") > 0).then("expected")
+    A row that has a `reason` gets no ratio.
+    """
+    observed = sums["observed"].to_numpy()
+    variance = sums["variance"].fill_null(sums["observed"]).to_numpy()
+    lower, upper = (limit(observed, variance, method) for limit in (lower_limit, upper_limit))
+    sound = pl.col("reason").is_null() if "reason" in sums.columns else pl.lit(True)
+    expected = pl.when(pl.col("expected") > 0, sound).then("expected")
     verdict = (
         pl.when(pl.col("aoe").is_null())
         .then(pl.lit(NOT_ASSESSABLE))
@@ -91,55 +83,100 @@ def with_ratio(sums: pl.DataFrame, method: Method) -> pl.DataFrame:
         aoe=pl.col("observed") / expected,
         lower=pl.lit(pl.Series(lower)) / expected,
         upper=pl.lit(pl.Series(upper)) / expected,
-        missing_cases=pl.col("expected") - pl.col("observed"),
+        missing_cases=pl.when(sound).then(pl.col("expected") - pl.col("observed")),
     ).with_columns(verdict=verdict)
 
 
-def _from_counts(sheet: Worksheet, by: str | None) -> pl.DataFrame:
-    cells, age, reported = sheet.cells, pl.col("age"), pl.col("terminations_reported")
-    if by == "age":
-        cells = cells.with_columns(age_from=age, age_to=age)
-    elif by == "band":
-        cells = cells.with_columns(
-            age_from=band_start(age).clip(sheet.ages.first),
-            age_to=(band_start(age) + BAND_WIDTH - 1).clip(upper_bound=sheet.ages.last),
-        )
-    ages = [] if by in (None, "year") else _KEYS[by]
-    by_period = cells.group_by("unit", *ages, maintain_order=True).agg(pl.col(SUMS).sum())
-    return (
-        by_period.join(sheet.periods, on="unit", maintain_order="left")
-        .group_by("registry", *_KEYS[by])
-        .agg(
-            pl.col(SUMS).sum(),
-            reported.all(),
-            any_terminations=(reported | (pl.col("all_terminations") > 0)).any(),
-            reduction_applied=pl.col("reduced").any() & (reported | pl.col("reduced")).all(),
-            basis=pl.lit("counts"),
-        )
+def with_firmness(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add `firm` and `missing_records`, with its limits, to rows that have a ratio and a range."""
+    firm = (
+        pl.when(verdict="under")
+        .then(pl.col("range_upper") < 1)
+        .when(verdict="over")
+        .then(pl.col("range_lower") > 1)
     )
+    # The missed are taken to be like the found, so with none found there is no telling.
+    found = pl.when(pl.col("terminations_reported"), pl.col("aoe") > 0).then("all_cases")
+    ends = {"": "aoe", "_lower": "upper", "_upper": "lower"}
+    missing = {
+        f"missing_records{end}": found * (1 / pl.col(ratio) - 1).clip(0)
+        for end, ratio in ends.items()
+    }
+    return rows.with_columns(firm=firm, **missing)
+
+
+def finished(
+    sums: pl.DataFrame, sheet: Worksheet, by: str | None, labels: Sequence[str] = ()
+) -> pl.DataFrame:
+    """Rows of sums, as rows of `ratios`. `labels` are columns to keep after the registry."""
+    nothing_expected = pl.when(pl.col("expected") == 0).then(pl.lit(str(_NOTHING_EXPECTED)))
+    rows = with_ratio(sums, sheet.method)
+    prevented = pl.col("prevented")
+    assumed = pl.col("reduction_applied") | (prevented > 0)
+    rows = with_firmness(rows).with_columns(
+        pl.when(pl.col("aoe").is_not_null()).then(pl.col("range_lower", "range_upper")),
+        reason=pl.coalesce("reason", nothing_expected),
+        reduction=pl.when(assumed).then(prevented / (prevented + pl.col("expected"))),
+    )
+    last = _KEYS[by]
+    if by is None:
+        rows, last = rows.join(_years(sheet), "registry", "left", maintain_order="left"), ["years"]
+    elif by == "year":
+        rows, labels = with_year(rows), ["year"]
+    else:
+        known_band = pl.when(pl.col("age_from").is_not_null()).then("maternal_age")
+        rows, labels = with_age_text(rows).with_columns(known_band), ["maternal_age"]
+    return rows.select("registry", *labels, *RATIO_FIELDS, *last, *_DETAILS)
+
+
+def from_counts(
+    sheet: Worksheet, by: str | None, methods: Sequence[tuple[int, int]] = ((CHOSEN, CHOSEN),)
+) -> pl.DataFrame:
+    """The sums of the registries that have counts by age, under each curve and schedule."""
+    split = _SPLITS[by]
+    sums = sheet.sums(split)
+    ranges = method_range(sums, sheet.method)
+    rows = pl.concat(
+        sums.under(curve, schedule).hstack(ranges).with_columns(curve=curve, schedule=schedule)
+        for curve, schedule in methods
+    )
+    facts = (
+        split.parts(sheet.periods)
+        .group_by("part")
+        .agg(pl.min("year_from"), pl.max("year_to"), pl.sum("all_cases"), *_reporting())
+    )
+    rows = rows.join(facts, on="part", maintain_order="left").with_columns(basis=pl.lit("counts"))
+    if split.width:  # the records to look for are then those of the row's own ages
+        rows = rows.with_columns(all_cases="cases")
+    rows = rows.join(reasons_frame(sheet.reasons), "registry", "left", maintain_order="left")
+    return rows.with_columns(pl.when(curve=CHOSEN).then("reason"))
+
+
+def _reporting() -> list[pl.Expr]:
+    """What a group of periods says of terminations. Null for summaries, which do not say."""
+    reported, reduced = pl.col("terminations_reported"), pl.col("reduced")
+    some = reported | (pl.col("all_terminations") > 0)
+    return [
+        reported.all(ignore_nulls=False),
+        some.any(ignore_nulls=False).alias("any_terminations"),
+        (reduced.any() & (reported | reduced).all()).alias("reduction_applied"),
+        before_prenatal_diagnosis().all().alias("before_prenatal_diagnosis"),
+    ]
 
 
 def _from_summaries(sheet: Worksheet, by: str | None) -> pl.DataFrame:
     summaries = sheet.summaries.sort("registry", "year_from")
-    if by in ("age", "band"):
-        reason = pl.lit("A summary has no counts by maternal age.")
-        return summaries.select("registry").unique().with_columns(reason=reason)
-    return summaries.group_by("registry", *_KEYS[by]).agg(
-        *whole_sums(*SUMS[:4]),
-        reduction_applied=pl.lit(sheet.method.assume_reduction is not None),
-        basis=pl.lit("summaries"),
+    if by in ("age", "band") or summaries.is_empty():
+        return summaries.select("registry", reason=pl.lit(str(_NO_AGES))).unique()
+    sums = summaries.group_by("registry", *_KEYS[by]).agg(
+        *whole_sums(*SUMS[:4]), pl.sum("prevented"), pl.first("basis"), *_reporting()
     )
+    return sums.join(reasons_frame(sheet.reasons), on="registry", how="left")
 
 
 def _years(sheet: Worksheet) -> pl.DataFrame:
-    """The years behind each registry's ratio, as text; null for undated counts."""
-    periods = pl.concat(
-        frame.select("registry", "year_from", "year_to")
-        for frame in (sheet.periods, sheet.summaries)
+    """The years behind each registry's ratio, as text; none for undated counts."""
+    periods = (
+        f.select("registry", "year_from", "year_to") for f in (sheet.periods, sheet.summaries)
     )
-    lists = periods.group_by("registry").agg("year_from", "year_to")
-    rows = [
-        (registry, periods_text(zip(firsts, lasts, strict=True)) if any(firsts) else None)
-        for registry, firsts, lasts in lists.iter_rows()
-    ]
-    return pl.DataFrame(rows, {"registry": pl.String, "years": pl.String}, orient="row")
+    return years_by_registry(pl.concat(periods))

@@ -1,80 +1,83 @@
 """The ratio under every reference curve and loss schedule that applies."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from itertools import product
 
 import polars as pl
 
-from audit.ascertainment.method import Method
-from audit.ascertainment.ratio import NOT_ASSESSABLE, ratios
-from audit.ascertainment.verdicts import range_text
-from audit.ascertainment.worksheet import Worksheet, build_worksheet
-from audit.completion.counts import complete_counts
-from audit.reference.catalogue import catalogue, names_of
-from audit.reference.losses import NO_LOSSES, reference_losses
-from audit.reference.rates import POOLED, Rates, reference_rates
-from audit.result import Note, Result
-from audit.text import listed
+from audit.ascertainment.alternatives import CHOSEN, Alternatives, published_curves
+from audit.ascertainment.ratio import NOT_ASSESSABLE, finished, from_counts, ratios, reason_for
+from audit.ascertainment.scope import Row, scope_of_births
+from audit.ascertainment.worksheet import Worksheet
+from audit.completion.sums import BY_REGISTRY
+from audit.reference.catalogue import catalogue
+from audit.reference.rates import POOLED
+from audit.result import Result
+from audit.words import Listed, Sentence, say, say_stored, together
 
 _VERDICTS = {
-    "under": "fewer cases than expected",
-    "consistent": "consistent with complete registration",
-    "over": "more cases than expected",
+    "under": say("fewer cases than expected"),
+    "consistent": say("consistent with complete registration"),
+    "over": say("more cases than expected"),
+    NOT_ASSESSABLE: say("not assessable"),
 }
-_IS_METHOD = pl.col("is_chosen") | (pl.col("losses") != NO_LOSSES)
-UNADJUSTED = Note(
+UNADJUSTED = say(
     "Rows with no adjustment for natural losses are for comparison, and not counted as methods."
-)
+).public()
 
 
-def sensitivity(sheet: Worksheet) -> Result:
+class Sensitivity(Result):
+    """`sentences` has each registry's `sentence` of the summary, fit to translate."""
+
+    sentences: Mapping[str, Sentence]
+
+
+def sensitivity(sheet: Worksheet) -> Sensitivity:
     """Rows of `ratios` with `rates`, `losses` and `is_chosen`; `tables["summary"]` reads them."""
-    chosen = ratios(sheet)
-    frames = [_labelled(chosen, sheet.method, is_chosen=True)]
+    chosen, sums = ratios(sheet), sheet.sums(BY_REGISTRY)
+    by_counts = pl.when(basis="counts").then(pl.lit(CHOSEN))
+    frames = [chosen.with_columns(curve=by_counts, schedule=by_counts, is_chosen=True)]
+    if methods := _other_methods(sums):
+        others = finished(from_counts(sheet, None, methods), sheet, None, ["curve", "schedule"])
+        frames.append(others.with_columns(is_chosen=False))
+    rows = pl.concat(frames, how="diagonal_relaxed").sort("registry", maintain_order=True)
+    is_method = pl.col("is_chosen") | pl.col("schedule").is_in([CHOSEN, *sums.published[1]])
+
     notes = list(chosen.notes)
-    condition = sheet.study.condition
-    schedules = {name: reference_losses(name, condition) for name in names_of("losses", condition)}
-    if sheet.method.rates.name != POOLED:
-        schedules = {sheet.method.losses.name: sheet.method.losses, **schedules}
-    for rates in _curves(sheet) if len(sheet.periods) else ():
-        if rates.missing_ages(sheet.ages):
-            notes.append(Note(f"The rates {rates.name} do not cover these ages, so have no row."))
-            continue
-        counts = complete_counts(sheet.study, sheet.ages, rates)
-        for losses in schedules.values():
-            if (rates.name, losses.name) != (sheet.method.rates.name, sheet.method.losses.name):
-                method = replace(sheet.method, rates=rates, losses=losses)
-                rows = ratios(build_worksheet(sheet.study, method, counts)).filter(basis="counts")
-                frames.append(_labelled(rows, method, is_chosen=False))
-    rows = pl.concat(frames).sort("registry", maintain_order=True)
-    if len(rows.filter(~_IS_METHOD)):
+    for curve in published_curves(sheet.study.condition) if len(sheet.periods) else ():
+        if curve not in sums.curves:
+            note = say("The rates {name} do not cover these ages, so have no row.", name=curve.name)
+            notes.append(note.public())
+    if len(rows.remove(is_method)):
         notes.append(UNADJUSTED)
-    return Result.of(rows, notes, sheet.settings, {"summary": _summary(rows)})
-
-
-def _curves(sheet: Worksheet) -> list[Rates]:
-    """The chosen curve first. Pooled rates are a check against peers, not a published curve."""
-    condition, chosen = sheet.study.condition, sheet.method.rates
-    published = {name: reference_rates(name, condition) for name in names_of("rates", condition)}
-    return [rates for name, rates in {chosen.name: chosen, **published}.items() if name != POOLED]
-
-
-def _labelled(rows: pl.DataFrame, method: Method, *, is_chosen: bool) -> pl.DataFrame:
-    by_counts = pl.when(basis="counts")
-    return rows.select(
-        "registry",
-        by_counts.then(pl.lit(method.rates.name)).alias("rates"),
-        by_counts.then(pl.lit(method.losses.name)).alias("losses"),
-        pl.exclude("registry"),
-        is_chosen=is_chosen,
+    rows = rows.with_columns(
+        rates=_named("curve", [curve.name for curve in sums.curves]),
+        losses=_named("schedule", [losses.name for losses in sums.schedules]),
     )
+    summary, sentences = _summary(sheet, rows.filter(is_method))
+    columns = ["registry", "rates", "losses", *chosen.columns[1:], "is_chosen"]
+    result = Sensitivity(Result.of(rows.select(columns)))
+    result.notes, result.settings, result.tables = notes, sheet.settings, {"summary": summary}
+    result.sentences = sentences
+    return result
 
 
-def _summary(rows: pl.DataFrame) -> pl.DataFrame:
+def _other_methods(sums: Alternatives) -> list[tuple[int, int]]:
+    """Pooled rates go with total cases, and neither with anything else."""
+    curves = [place for place, curve in enumerate(sums.curves) if curve.name != POOLED]
+    schedules = [n for n, losses in enumerate(sums.schedules) if not losses.counts_stillbirths]
+    return [pair for pair in product(curves, schedules) if pair != (CHOSEN, CHOSEN)]
+
+
+def _named(column: str, names: list[str]) -> pl.Expr:
+    return pl.col(column).replace_strict(dict(enumerate(names)), return_dtype=pl.String)
+
+
+def _summary(sheet: Worksheet, tried: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, Sentence]]:
     """`survives` is null where there is no other method to try."""
     differs = pl.col("verdict") != pl.col("verdict").first()
-    tried = rows.filter(_IS_METHOD)
     summary = tried.group_by("registry", maintain_order=True).agg(
-        pl.col("verdict", "reason").first(),
+        pl.col("verdict", "years", "basis").first(),
         methods=pl.len(),
         differing=differs.sum(),
         other_verdicts=pl.col("verdict").filter(differs).unique().sort(),
@@ -83,38 +86,51 @@ def _summary(rows: pl.DataFrame) -> pl.DataFrame:
         highest=pl.max("aoe"),
     )
     testable = (pl.col("methods") > 1) & (pl.col("verdict") != NOT_ASSESSABLE)
-    sentences = [_sentence(**row) for row in summary.drop("registry").iter_rows(named=True)]
-    return summary.select(
+    sentences = {row["registry"]: _sentence(sheet, row) for row in summary.iter_rows(named=True)}
+    table = summary.select(
         "registry",
         "verdict",
         pl.when(testable).then(pl.col("differing") == 0).alias("survives"),
         pl.col("other_verdicts").list.join(", "),
         "lowest",
         "highest",
-        sentence=pl.Series(sentences, dtype=pl.String),
+        sentence=pl.Series(list(map(str, sentences.values())), dtype=pl.String),
     )
+    return table, sentences
 
 
-def _sentence(
-    verdict: str,
-    reason: str | None,
-    methods: int,
-    differing: int,
-    other_verdicts: list[str],
-    other_rates: list[str],
-    lowest: float,
-    highest: float,
-) -> str:
-    if verdict == NOT_ASSESSABLE:
-        return f"There is no verdict to test. {reason}"
-    if methods == 1:
-        return "A summary cannot be worked out again by another method."
-    ratio = f"the ratio {range_text(lowest, highest)}"
-    if not differing:
-        return f"The verdict, {_VERDICTS[verdict]}, holds under all {methods} methods: {ratio}."
-    others = listed((_VERDICTS.get(other, "not assessable") for other in other_verdicts), 3, "or")
-    curves = (catalogue()[name].source if name in catalogue() else name for name in other_rates)
-    return (
-        f"The verdict, {_VERDICTS[verdict]}, does not hold under {differing} of the {methods} "
-        f"methods: with the rates of {listed(curves)} it can be {others}, and {ratio}."
+def _sentence(sheet: Worksheet, row: Row) -> Sentence:
+    if row["verdict"] == NOT_ASSESSABLE:
+        return together(say("There is no verdict to test."), reason_for(sheet, row["registry"]))
+    if row["basis"] == "summaries":
+        return say("A summary cannot be worked out again by another method.")
+    if row["methods"] == 1:
+        return say("There is no other published method for this condition.")
+    verdict = _VERDICTS[row["verdict"]]
+    extent = say(
+        "The adjusted ratio runs from {lowest:.2f} to {highest:.2f} ({scope}).",
+        lowest=row["lowest"],
+        highest=row["highest"],
+        scope=scope_of_births(sheet, row),
     )
+    if not row["differing"]:
+        holds = say(
+            "The verdict, {verdict}, holds under all {methods} methods.",
+            verdict=verdict,
+            methods=row["methods"],
+        )
+        return together(holds, extent)
+    changes = say(
+        "The verdict, {verdict}, does not hold under {differing} of the {methods} methods: with "
+        "the rates of {curves} it can be {others}.",
+        verdict=verdict,
+        differing=row["differing"],
+        methods=row["methods"],
+        curves=[_source(name) for name in row["other_rates"]],
+        others=Listed([_VERDICTS[other] for other in row["other_verdicts"]], joiner="or"),
+    )
+    return together(changes, extent)
+
+
+def _source(name: str) -> str:
+    return say_stored(catalogue()[name].source) if name in catalogue() else name

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from audit.ages import AgeRange
 from audit.ascertainment.method import Method
@@ -57,15 +58,9 @@ class Scenario:
 def simulate_counts(scenario: Scenario, method: Method, seed: int) -> pl.DataFrame:
     """Counts in our own columns. With every case found, the true ratio under `method` is 1."""
     random = np.random.default_rng(seed)
-    years = pl.select(year=pl.int_range(scenario.years.first, scenario.years.last + 1))
-    units = pl.DataFrame({"registry": scenario.names()}).join(
-        years, how="cross", maintain_order="left_right"
-    )
-    elapsed = np.minimum(units["year"].to_numpy() - scenario.years.first, 60)
-    births = random.multinomial(scenario.births, _age_shares(_MEAN_AGE + _YEARLY_RISE * elapsed))
-
+    units, births = simulated_births(scenario, random)
     losses = method.losses.at_every_age()
-    means = _outcome_means(scenario, births * method.rates.at_every_age().to_numpy(), losses)
+    means = outcome_means(scenario, births * method.rates.at_every_age().to_numpy(), losses)
     outcomes = {name: random.poisson(mean) for name, mean in means.items()}
     outcomes["live_cases"] = np.minimum(outcomes["live_cases"], births)
     return (
@@ -75,6 +70,19 @@ def simulate_counts(scenario: Scenario, method: Method, seed: int) -> pl.DataFra
     )
 
 
+def simulated_births(
+    scenario: Scenario, random: np.random.Generator
+) -> tuple[pl.DataFrame, NDArray[np.int64]]:
+    """Each `registry` and `year`, and its births by single age."""
+    years = pl.select(year=pl.int_range(scenario.years.first, scenario.years.last + 1))
+    units = pl.DataFrame({"registry": scenario.names()}).join(
+        years, how="cross", maintain_order="left_right"
+    )
+    elapsed = np.minimum(units["year"].to_numpy() - scenario.years.first, 60)
+    shares = _age_shares(_MEAN_AGE + _YEARLY_RISE * elapsed)
+    return units, random.multinomial(scenario.births, shares)
+
+
 def _age_shares(mean_ages: Floats) -> Floats:
     bell = np.zeros((len(mean_ages), len(AGES)))
     columns = age_columns(_AGES)
@@ -82,7 +90,7 @@ def _age_shares(mean_ages: Floats) -> Floats:
     return np.asarray(bell / bell.sum(axis=1, keepdims=True))
 
 
-def _outcome_means(scenario: Scenario, expected: Floats, losses: pl.DataFrame) -> dict[str, Floats]:
+def outcome_means(scenario: Scenario, expected: Floats, losses: pl.DataFrame) -> dict[str, Floats]:
     """Split cases by outcome so that, adjusted for losses, they add up to `expected`."""
     live = (1 - scenario.terminations) * (1 - _STILLBORN_SHARE)
     stillborn = (1 - scenario.terminations) * _STILLBORN_SHARE

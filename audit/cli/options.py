@@ -1,14 +1,36 @@
 """Options that several commands share. Each reaches the Python API under its own name."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from audit.cli.reading import reading_options
 
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
 F = TypeVar("F", bound=Callable[..., Any])
 Decorator = Callable[[Any], Any]
+
+
+class ConditionName(click.ParamType[str]):
+    """Any text. The conditions that have reference tables are offered for completion."""
+
+    name = "name"
+
+    @property
+    def choices(self) -> list[str]:
+        from audit.reference.conditions import conditions
+
+        return list(conditions())
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        return click.Choice(self.choices).shell_complete(ctx, param, incomplete)
 
 
 def combined(*decorators: Decorator) -> Callable[[F], F]:
@@ -35,8 +57,9 @@ registry_option = click.option(
 )
 condition_option = click.option(
     "--condition",
-    type=click.Choice(["t21", "t18", "t13"], case_sensitive=False),
-    help="Trisomy 21 (the default), 18 or 13. It also names the cases of files that do not say.",
+    type=ConditionName(),
+    help="t21 (the default), t18, t13 or any other in the data. It also names the cases of files "
+    "that do not say.",
 )
 suppressed_option = click.option(
     "--suppressed-as", type=float, metavar="N", help="Take each suppressed or missing cell as N."
@@ -80,9 +103,9 @@ method_options = combined(
     confidence_option,
     click.option(
         "--assume-reduction",
-        type=float,
-        metavar="R",
-        help="Where terminations are not reported, the share of births that they prevent.",
+        metavar="R|LOW-HIGH|yearly",
+        help="Where terminations are not reported, the share of births that they prevent: one "
+        "figure, a range, or each year's stored reduction.",
     ),
 )
 # Everything in `AuditOptions`.

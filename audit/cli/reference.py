@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.argument("name", required=False)
 @click.option(
     "--condition",
-    type=click.Choice(["t21", "t18", "t13"]),
+    type=options.ConditionName(),
     help="Print the rates or losses of this condition alone.",
 )
 @options.format_option

@@ -24,22 +24,17 @@ def overlapping(ages: AgeRange) -> pl.Expr:
     return ((pl.col("age_from") <= ages.last) & (pl.col("age_to") >= ages.first)).fill_null(False)
 
 
-def cell_positions(rows: pl.DataFrame) -> NDArray[np.int64]:
-    """Where each row's `unit` and single age lie in a flattened matrix."""
-    return (rows["unit"].cast(pl.Int64) * len(AGES) + rows["age_from"] - YOUNGEST).to_numpy()
+def ages_in(sets: pl.Series, ages: AgeRange) -> Flags:
+    """For each set of ages in `sql/analysis/stored_periods.sql`, which of `ages` it holds."""
+    octets = sets.to_numpy().astype("<u8").view(np.uint8).reshape(-1, 8)
+    return np.unpackbits(octets, axis=1, bitorder="little")[:, age_columns(ages)].astype(bool)
 
 
-def single_age_matrix(positions: NDArray[np.int64], values: pl.Series, units: int) -> Floats:
-    """`values` added up by their `cell_positions`."""
-    if values.null_count() == len(values):
-        return np.zeros((units, len(AGES)))
-    sums = np.bincount(positions, values.fill_null(0).to_numpy(), units * len(AGES))
-    return sums.astype(float, copy=False).reshape(units, len(AGES))
-
-
-def unit_totals(rows: pl.DataFrame, measure: str, units: int) -> Floats:
-    weights = rows[measure].fill_null(0).to_numpy()
-    return np.bincount(rows["unit"].to_numpy(), weights, units).astype(float, copy=False)
+def summed(rows: pl.Series, values: Floats, count: int) -> Floats:
+    """`values` added up into `count` rows, each into the one that `rows` gives it."""
+    sums = np.zeros((count, *values.shape[1:]))
+    np.add.at(sums, rows.to_numpy(), values)
+    return sums
 
 
 def ages_covered(rows: pl.DataFrame) -> Flags:

@@ -1,108 +1,185 @@
-"""Births and cases side by side, by period and single year of age, with nothing left unknown."""
+"""Births and cases side by side, by period and single year of age, with nothing left unknown.
 
-from dataclasses import dataclass
+Rows of a single age stay in the store. Only what completes them is held here.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from audit.ages import ALL_AGES, AgeRange
-from audit.completion.births import births_matrix
-from audit.completion.by_age import AGES, Flags, age_columns, as_cells
-from audit.completion.cases import cases_matrices
-from audit.completion.gaps import check_gaps
-from audit.completion.periods import match_periods
-from audit.completion.study import PERIOD, Study
-from audit.dataset import OUTCOMES
+from audit.completion.births import BirthsMatrix, births_matrix
+from audit.completion.by_age import AGES, Flags, age_columns, ages_in, as_cells
+from audit.completion.cases import Unplaced, all_ages_unknown, needs_expected_cases, timing_shares
+from audit.completion.periods import Periods
+from audit.completion.study import Reasons, Study, registries_in
+from audit.dataset import OUTCOMES, PERIOD, TERMINATIONS
 from audit.errors import DataError
 from audit.reference.rates import Rates
-from audit.years import period_text, periods_text
+from audit.stats.intervals import Floats
+from audit.words import say
+from audit.years import periods_text
+
+_BIRTHS_INCOMPLETE = pl.col("has_banded_births") | (pl.col("unknown_age_births") > 0)
+_NO_AGES = say("The births have no maternal ages.").advising(
+    "Supply them by age, in a maternal_age column."
+)
+_NO_CASE_AGES = say("The cases have no maternal ages.").advising("Leave out --ages.")
 
 
 @dataclass(frozen=True)
 class Counts:
-    """The periods that have both births and case data.
+    """The periods that have both births and case data. `sums.py` adds them up.
 
-    `cells`: `unit`, `age`, `births`, `live_cases`, `stillborn_cases` and the three timed kinds of
-    termination. An outcome that was not reported is 0 here; `periods` says which those are.
+    `periods` has the columns of `Periods.units`, those of `with_totals`, `unknown_age_cases`,
+    `births_banded`, `births_completed` and the shares of `timing_shares`.
 
-    `periods`: `unit`, `registry`, `year_from`, `year_to`, `stillbirths_reported`,
-    `terminations_reported`, `births_banded`; and, over all ages, `all_births`, `all_cases`,
-    `all_terminations`, `unknown_age_births`, `unknown_age_cases` and `unknown_timing`.
-
-    `unassessable`: `registry` and `reason`, for each registry with no such period.
+    `completed` are the units whose `births` are held here. `reasons` has each registry with no
+    period; `faults` are those of them whose data is at fault. `rates` shapes how cases are spread.
     """
 
-    cells: pl.DataFrame
+    study: Study
+    ages: AgeRange
+    rates: Rates
     periods: pl.DataFrame
-    unassessable: pl.DataFrame
+    members: pl.DataFrame
+    completed: pl.DataFrame
+    births: Floats
+    unplaced: Unplaced
+    reasons: Reasons
+    faults: Reasons
     notes: list[str]
 
+    @cached_property
+    def completed_births(self) -> pl.DataFrame:
+        cells = as_cells(self.completed.select("unit"), self.ages, births=self.births)
+        return cells.filter(pl.col("births") > 0)
 
-def complete_counts(study: Study, ages: AgeRange, rates: Rates) -> Counts:
-    """Apply every rule for incomplete data. `rates` only shapes how cases are spread over ages."""
-    periods = match_periods(study)
-    units = periods.units
-    gap_notes = check_gaps(study, periods.members, ages, ("births", *OUTCOMES))
-    births = births_matrix(study, periods.members, units, ages)
-    cases = cases_matrices(study, periods, births.births * rates.at_every_age().to_numpy(), ages)
+    @cached_property
+    def spread_cases(self) -> pl.DataFrame:
+        return self.unplaced.spread(self.completed, _expected(self.births, self.rates), self.ages)
 
-    columns = age_columns(ages)
-    no_row = ~births.given[:, columns]
-    faults = _cases_without_births(units, no_row & cases.recorded[:, columns], ages)
-    ageless = units.filter(pl.Series((births.unknown > 0) & ~births.births.any(axis=1)))
-    faults = pl.concat([ageless.select("registry", reason=pl.lit(_NO_AGES)), faults])
-    faults = faults.unique("registry", keep="first", maintain_order=True)
-    if len(study.registries) == len(faults) == 1:
-        raise DataError(": ".join(faults.row(0)))
+    @property
+    def depends_on_curve(self) -> bool:
+        return bool(self.periods.select(needs_expected_cases().any()).item())
 
-    totals = {name: matrix.sum(axis=1) for name, matrix in cases.outcomes.items()}
-    all_cases = sum(totals.values())
-    units = units.with_columns(
-        births_banded=births.banded,
-        all_births=births.births.sum(axis=1),
-        all_cases=all_cases,
-        all_terminations=sum(v for name, v in totals.items() if name.startswith("terminations")),
-        unknown_age_births=births.unknown,
-        unknown_age_cases=cases.unknown_age,
-        unknown_timing=cases.unknown_timing,
-        sound=~pl.col("registry").is_in(faults["registry"].implode()),
+    def has_births(self) -> Flags:
+        """For each period, which of the ages have any births."""
+        flags = ages_in(self.periods["ages_with_births"], self.ages)
+        held = self.completed["unit"].is_in(self.periods["unit"].implode()).to_numpy()
+        births = self.births[held][:, age_columns(self.ages)]
+        flags[self.periods["births_completed"].to_numpy()] = births > 0
+        return flags
+
+
+def with_totals(units: pl.DataFrame) -> pl.DataFrame:
+    """Add `all_cases`, `all_terminations` and `unknown_timing`, each over all ages."""
+    return units.with_columns(
+        all_cases=pl.sum_horizontal(OUTCOMES),
+        all_terminations=pl.sum_horizontal(TERMINATIONS),
+        unknown_timing="terminations",
     )
-    cells = as_cells(units.select("unit", "sound"), ages, births=births.births, **cases.outcomes)
-    lacking = no_row & units["sound"].to_numpy()[:, None]
-    notes = [*periods.notes, *gap_notes, *births.notes, *cases.notes]
-    if ages != ALL_AGES:  # no table has a row for every possible age
-        notes += study.note(
-            units.filter(pl.Series(np.asarray(lacking.any(axis=1)))),
-            f"There is no births row at age {_ages_text(lacking.any(axis=0), ages)} ({{years}}), "
-            "and no case either, so nothing is expected there. If there were such births, the "
-            "ratio is too high.",
+
+
+def refuse_if_alone(counts: Counts) -> None:
+    """One registry's faulty data does not stop a run over many, but does stop its own."""
+    if counts.faults and len(counts.study.registries) == 1:
+        [(registry, fault)] = counts.faults.items()
+        raise DataError(f"{registry}: {fault}")
+
+
+def complete_counts(study: Study, ages: AgeRange, rates: Rates, periods: Periods) -> Counts:
+    """Apply every rule for incomplete data to these periods."""
+    ageless = dict.fromkeys(periods.units.filter("has_no_ages")["registry"], _NO_AGES.public())
+    if not rates.has_curve:  # with no case of known age, nothing says how to spread the others
+        unplaceable = periods.units.filter(all_ages_unknown())["registry"]
+        ageless = dict.fromkeys(unplaceable, _NO_CASE_AGES) | ageless
+    periods = periods.without(ageless)
+    units = periods.units.with_columns(births_completed=_BIRTHS_INCOMPLETE | needs_expected_cases())
+    completed = units.filter("births_completed").select("unit", "registry")
+    births = _completed_births(study, periods, completed, ages)
+    unplaced = Unplaced.of(study, periods)
+
+    held = units["births_completed"].to_numpy()
+    no_row = ~ages_in(units["ages_given"], ages)
+    no_row[held] = ~births.given[:, age_columns(ages)]
+    has_cases = ages_in(units["ages_with_cases"], ages)
+    has_cases[held] |= unplaced.ages_reached(completed, _expected(births.births, rates), ages)
+    orphans = _cases_without_births(units, no_row & has_cases, ages)
+    no_row[units.select(registries_in(orphans)).to_series().to_numpy()] = False
+    lacking = _no_births_note(study, units, no_row, ages)
+
+    unknown = unplaced.ageless.select("unit", unknown_age_cases=pl.sum_horizontal(OUTCOMES))
+    banded = completed["unit"].filter(pl.Series(births.banded))
+    periods = replace(periods, units=units).without(orphans)
+    units = (
+        with_totals(periods.units)
+        .join(unknown, on="unit", how="left", maintain_order="left")
+        .with_columns(
+            *timing_shares(),
+            pl.col("unknown_age_cases").fill_null(0),
+            births_banded=pl.col("unit").is_in(banded.implode()),
         )
+    )
     return Counts(
-        cells.filter("sound").drop("sound"),
-        units.filter("sound").drop("sound"),
-        pl.concat([periods.reasons, faults]),
-        notes,
+        study,
+        ages,
+        rates,
+        units,
+        periods.members,
+        completed,
+        births.births,
+        unplaced,
+        periods.reasons,
+        faults=periods.faults,
+        notes=[*periods.notes, *births.notes, *unplaced.notes(study, units, ages), *lacking],
     )
 
 
-_NO_AGES = "The births have no maternal ages. Supply them by age, in a maternal_age column."
+def _expected(births: Floats, rates: Rates) -> Floats:
+    return np.asarray(births * rates.at_every_age().to_numpy()) if len(births) else births
 
 
-def _cases_without_births(units: pl.DataFrame, orphaned: Flags, ages: AgeRange) -> pl.DataFrame:
+def _completed_births(
+    study: Study, periods: Periods, completed: pl.DataFrame, ages: AgeRange
+) -> BirthsMatrix:
+    if completed.is_empty():
+        none = np.zeros((0, len(AGES)))
+        return BirthsMatrix(none, none > 0, none[:, 0], none[:, 0] > 0, [], [])
+    rows = completed.select("unit").with_row_index("row")
+    members = periods.members.join(rows, on="unit").select(*PERIOD, unit="row")
+    return births_matrix(study, members, completed, ages)
+
+
+def _cases_without_births(units: pl.DataFrame, orphaned: Flags, ages: AgeRange) -> Reasons:
     """One reason for each registry that has cases at an age with no births row."""
-    affected = units.filter(pl.Series(np.asarray(orphaned.any(axis=1)))).unique(
-        "registry", keep="first"
+    affected = units.with_row_index("row").filter(pl.Series(np.asarray(orphaned.any(axis=1))))
+    firsts = affected.unique("registry", keep="first", maintain_order=True)
+    return {
+        unit["registry"][0]: say(
+            "There are cases at age {ages} ({years}) but no births row for that age.",
+            ages=_ages_text(orphaned[unit["row"][0]], ages),
+            years=Study.years_of(unit),
+        ).advising("Add the births, or leave the age out with --ages.")
+        for unit in firsts.iter_slices(1)
+    }
+
+
+def _no_births_note(study: Study, units: pl.DataFrame, no_row: Flags, ages: AgeRange) -> list[str]:
+    if ages == ALL_AGES or not no_row.any():  # no table has a row for every possible age
+        return []
+    affected = units.filter(pl.Series(np.asarray(no_row.any(axis=1))))
+    note = say(
+        "There is no births row at age {ages} ({years}), and no case either, so nothing is "
+        "expected there. If there were such births, the ratio is too high.",
+        ages=_ages_text(np.asarray(no_row.any(axis=0)), ages),
+        years=study.years_of(affected),
     )
-    reasons = [
-        (
-            registry,
-            f"There are cases at age {_ages_text(orphaned[unit], ages)} "
-            f"({period_text(first, last)}) but no births row for that age. Add the births, or "
-            "leave the age out with --ages.",
-        )
-        for unit, registry, first, last in affected.select("unit", *PERIOD).iter_rows()
-    ]
-    return pl.DataFrame(reasons, {"registry": pl.String, "reason": pl.String}, orient="row")
+    return study.note(affected, note)
 
 
 def _ages_text(flags: np.ndarray, ages: AgeRange) -> str:

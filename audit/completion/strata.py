@@ -1,46 +1,79 @@
-"""The finest age strata in which several populations can be compared."""
+"""Direct standardisation, on the finest age strata in which populations can be compared."""
 
 import numpy as np
 import polars as pl
 
-from audit.ages import AgeRange
-from audit.completion.by_age import BANDED, Flags, age_columns, ages_covered
-from audit.completion.study import PERIOD, Study
-from audit.stats.intervals import Floats
-from audit.stats.standardise import directly_standardised
+from audit.completion.by_age import AGES, Flags, age_columns, ages_covered, summed
+from audit.completion.counts import Counts
+from audit.completion.sums import losses_table, summed_in_sql
+from audit.reference.losses import Losses
+from audit.stats.intervals import gamma_limits
+from audit.stats.standardise import PER, STANDARDISED
 
-
-def banded_rows(study: Study, periods: pl.DataFrame) -> pl.DataFrame:
-    """`registry`, `age_from` and `age_to` of the bands given for births or cases in `periods`."""
-    spans = periods.group_by("registry").agg(first=pl.min("year_from"), last=pl.max("year_to"))
-    inside = (pl.col("year_from") >= pl.col("first")) & (pl.col("year_to") <= pl.col("last"))
-    tables = (study.table(name).filter(BANDED) for name in ("births", "cases"))
-    rows = pl.concat(table.select(*PERIOD, "age_from", "age_to") for table in tables)
-    rows = rows.join(spans, on="registry").filter(inside.fill_null(True))
-    return rows.select("registry", "age_from", "age_to").unique()
+_VIEWS = ("births_by_age", "cases_by_age", "adjusted_cases")
 
 
 def standardised(
-    cases: Floats,
-    variance: Floats,
-    births: Floats,
-    bands: pl.DataFrame,
-    ages: AgeRange,
-    confidence: float,
-) -> tuple[Floats, Floats, Floats]:
-    """`directly_standardised`, for matrices with a column for each of `ages`."""
-    inside = ages_covered(bands)[:, age_columns(ages)]
-    starts = _stratum_starts(births, np.asarray((inside[:, 1:] & inside[:, :-1]).any(axis=0)))
-    by_stratum = [np.add.reduceat(matrix, starts, axis=1) for matrix in (cases, variance, births)]
-    return directly_standardised(by_stratum[0], by_stratum[1], by_stratum[2], confidence)
+    counts: Counts, parts: pl.DataFrame, losses: Losses, confidence: float
+) -> pl.DataFrame:
+    """Each `part`'s prevalence and limits, had it the pooled births of its `standard`.
+
+    `parts` are rows of `counts.periods`, with those two columns.
+    """
+    rows = np.searchsorted(counts.periods["unit"].to_numpy(), parts["unit"].to_numpy())
+    has_births = counts.has_births()[rows]
+    parts = parts.with_columns(any_births=pl.Series(np.asarray(has_births.any(axis=1))))
+    kept = parts.select(pl.col("any_births").any().over("part")).to_series()
+    parts = parts.filter(kept).with_columns(pl.col("standard").rle_id())
+    if parts.is_empty():
+        return parts.select("part", **dict.fromkeys(STANDARDISED, pl.lit(None, pl.Float64)))
+    frames = {
+        "strata": _strata(counts, parts, has_births[kept.to_numpy()]),
+        "losses": losses_table([losses]),
+    }
+    sums = summed_in_sql(counts, parts, "standardised", _VIEWS, frames)
+    rate, variance, weight = (sums[name].to_numpy() for name in sums.columns[1:])
+    figures = rate, *gamma_limits(rate, variance, confidence, weight)
+    per_births = (pl.Series(name, PER * x) for name, x in zip(STANDARDISED, figures, strict=True))
+    return sums.select("part", *per_births)
 
 
-def _stratum_starts(births: Floats, joined_to_next: Flags) -> list[int]:
-    """A band given in the data stays whole, and a stratum grows until every row has births."""
-    starts, has_births = [0], np.zeros(len(births), dtype=bool)
-    for column, joined in enumerate([*joined_to_next, False]):
-        has_births |= births[:, column] > 0
-        if has_births.all() and not joined:
-            starts.append(column + 1)
-            has_births[:] = False
-    return starts[:-1] or [0]
+def _strata(counts: Counts, parts: pl.DataFrame, has_births: Flags) -> pl.DataFrame:
+    """A band given in the data stays whole, and a stratum grows until every part has births."""
+    part_of = parts["part"].rle_id()
+    standard_of = parts.unique("part", maintain_order=True)["standard"]
+    standards = standard_of.n_unique()
+    has_births = summed(part_of, has_births.astype(float), len(standard_of)) > 0
+    joined_to_next = _joined(counts, parts, standards)
+
+    strata = np.zeros(joined_to_next.shape, dtype=np.int16)
+    closed, seen = np.zeros(standards, dtype=np.int16), np.zeros(len(standard_of), dtype=bool)
+    for column in range(has_births.shape[1]):
+        strata[:, column] = closed
+        seen |= has_births[:, column]
+        waiting = np.bincount(standard_of.to_numpy(), ~seen, standards) > 0
+        closes = ~waiting & ~joined_to_next[:, column]
+        closed += closes
+        seen &= ~closes[standard_of.to_numpy()]
+    # Ages that are left over join the last stratum that closed.
+    strata = np.minimum(strata, np.maximum(closed - 1, 0)[:, None])
+    ages = AGES[age_columns(counts.ages)]
+    return pl.DataFrame(
+        {
+            "standard": np.repeat(np.arange(standards, dtype=np.uint32), len(ages)),
+            "age": np.tile(ages, standards).astype(np.int16),
+            "stratum": strata.ravel(),
+        }
+    )
+
+
+def _joined(counts: Counts, parts: pl.DataFrame, standards: int) -> Flags:
+    """For each standard and age, whether a band holds both that age and the next."""
+    spans = counts.periods.group_by("registry").agg(
+        first_year=pl.min("year_from"), last_year=pl.max("year_to")
+    )
+    bands = counts.study.query("analysis/age_bands", {"spans": spans})
+    bands = bands.join(parts.select("registry", "standard").unique(), on="registry")
+    inside = ages_covered(bands)[:, age_columns(counts.ages)]
+    pairs = np.pad(inside[:, 1:] & inside[:, :-1], ((0, 0), (0, 1)))
+    return summed(bands["standard"], pairs.astype(float), standards) > 0

@@ -4,75 +4,73 @@ import polars as pl
 
 from audit.ages import ALL_AGES
 from audit.completion.counts import Counts, complete_counts
-from audit.completion.gaps import check_gaps
-from audit.completion.periods import match_periods
-from audit.completion.study import PERIOD, Study, with_unit
-from audit.dataset import OUTCOMES, TERMINATIONS, TIMED_TERMINATIONS, whole_sums
+from audit.completion.periods import Periods, match_periods
+from audit.completion.study import Study, by_reason
+from audit.completion.sums import BY_PERIOD, unadjusted
+from audit.dataset import PERIOD, TERMINATIONS, TIMED_TERMINATIONS, whole_sums
 from audit.errors import DataError
 from audit.prevalence.trend import standardised_years, trends
-from audit.reference.rates import ALL_AGE_RATES, reference_rates
+from audit.reference.rates import all_age_rates
 from audit.result import Result
 from audit.stats.intervals import exact_limits
 from audit.stats.standardise import PER
-from audit.years import with_year
+from audit.words import say, together
+from audit.years import before_prenatal_diagnosis, with_year
 
 _OUTCOMES = {"live_cases": "live", "stillborn_cases": "stillborn", "terminations": "terminated"}
 _COUNTS = ("births", "cases", *_OUTCOMES)
+_REPORTED = ("stillbirths_reported", "terminations_reported")
+_REASONS_LISTED = 5
 
 
 def observed_prevalence(study: Study, confidence: float = 0.95) -> Result:
     """A row for each period, then one that pools them. `tables["trend"]` has the yearly change."""
-    rates = reference_rates(ALL_AGE_RATES[study.condition], study.condition)
     ages = study.ages or ALL_AGES
-    if ages == ALL_AGES:
-        sums, reasons, notes = _sums_over_all_ages(study)
-        try:
-            counts: Counts | None = complete_counts(study, ages, rates)
-        except DataError:  # a crude prevalence needs no ages
-            counts = None
-    else:
-        counts = complete_counts(study, ages, rates)
-        sums, reasons, notes = _sums_of_cells(counts), counts.unassessable, list(counts.notes)
+    periods = match_periods(study, ages)
+    counts = complete_counts(study, ages, all_age_rates(study.condition), periods)
+    # Over all ages, a crude prevalence needs no mother's age.
+    basis = periods if ages == ALL_AGES else counts
+    sums = _by_unit(basis)
     summaries = study.table("summaries").filter(study.in_years()).drop_nulls(["births", "cases"])
     summaries = summaries.join(sums, on="registry", how="anti").select(*PERIOD, "births", "cases")
-    reasons = reasons.join(summaries, on="registry", how="anti")
+    summarised = set(summaries["registry"])
+    reasons = {name: why for name, why in basis.reasons.items() if name not in summarised}
     if sums.is_empty() and summaries.is_empty():
-        raise DataError("\n".join(f"{name}: {why}" for name, why in reasons.head(5).iter_rows()))
+        first = sorted(reasons.items())[:_REASONS_LISTED]
+        raise DataError("\n".join(f"{name}: {why}" for name, why in first))
 
-    rows = _with_pooled(pl.concat([sums, summaries], how="diagonal"))
-    by_year = standardised_years(study, counts, ages, confidence)
+    rows = _with_pooled(pl.concat([sums.select(*PERIOD, *_COUNTS), summaries], how="diagonal"))
+    by_year = standardised_years(counts, confidence)
     rows = rows.join(by_year, on=PERIOD, how="left", nulls_equal=True, maintain_order="left")
     rows = with_year(_with_prevalence(rows, confidence))
-    notes = [*study.notes, *notes, *_notes(study, sums, summaries, by_year)]
-    for (reason,), affected in reasons.group_by("reason", maintain_order=True):
-        notes += study.note(affected, f"No prevalence can be given. {reason}")
+    notes = [*study.notes, *basis.notes, *_notes(study, sums, summaries, by_year)]
+    for reason, affected in by_reason(reasons):
+        notes += study.note(affected, together(say("No prevalence can be given.").public(), reason))
     return Result.of(
         rows.select("registry", "year", pl.exclude(*PERIOD, "year")),
         notes,
         {**study.settings, "ages": str(ages), "confidence": confidence},
-        {"trend": trends(counts, rates, confidence)},
+        {"trend": trends(sums, counts, confidence)},
     )
 
 
-def _sums_over_all_ages(study: Study) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
-    periods = match_periods(study)
-    notes = [*periods.notes, *check_gaps(study, periods.members, ALL_AGES, ("births", *OUTCOMES))]
-    rows = pl.concat([study.table("births"), study.table("cases")], how="diagonal")
-    rows = with_unit(rows, periods.members)
-    return _by_unit(rows, periods.units, TERMINATIONS), periods.reasons, notes
-
-
-def _sums_of_cells(counts: Counts) -> pl.DataFrame:
-    return _by_unit(counts.cells, counts.periods, TIMED_TERMINATIONS)
-
-
-def _by_unit(rows: pl.DataFrame, units: pl.DataFrame, kinds: tuple[str, ...]) -> pl.DataFrame:
-    sums = rows.group_by("unit").agg(
-        pl.col("births", "live_cases", "stillborn_cases").sum(),
-        terminations=pl.sum_horizontal(kinds).sum(),
-    )
-    return units.join(sums, on="unit").select(
+def _by_unit(basis: Periods | Counts) -> pl.DataFrame:
+    if isinstance(basis, Periods):
+        sums = basis.units.with_columns(
+            births="all_births", terminations=pl.sum_horizontal(TERMINATIONS)
+        )
+    else:
+        in_ages = unadjusted(basis, BY_PERIOD).select(
+            "births",
+            "live_cases",
+            "stillborn_cases",
+            terminations=pl.sum_horizontal(TIMED_TERMINATIONS),
+        )
+        sums = basis.periods.with_columns(in_ages)
+    return sums.select(
+        "unit",
         *PERIOD,
+        *_REPORTED,
         "births",
         pl.sum_horizontal(*_OUTCOMES).alias("cases"),
         "live_cases",
@@ -110,24 +108,45 @@ def _with_prevalence(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
 def _notes(
     study: Study, sums: pl.DataFrame, summaries: pl.DataFrame, standardised: pl.DataFrame
 ) -> list[str]:
-    notes = []
-    for count, name in (("stillborn_cases", "Stillbirths"), ("terminations", "Terminations")):
-        lacking = sums.filter(pl.col(count).is_null())
-        years = "" if len(lacking) == len(sums) else " for {years}"
-        notes += study.note(lacking, f"{name} are not reported{years}, so the total lacks them.")
-        notes += study.note(
-            lacking.join(sums.drop_nulls(count), on="registry", how="semi"),
-            "The yearly change uses only the years that report the same outcomes as the last.",
+    no_stillbirths = sums.remove("stillbirths_reported")
+    no_terminations = sums.filter(~pl.col("terminations_reported"), ~before_prenatal_diagnosis())
+    stillbirths = say("Stillbirths are not reported, so the total lacks them.")
+    if len(no_stillbirths) < len(sums):
+        stillbirths = say(
+            "Stillbirths are not reported for {years}, so the total lacks them.",
+            years=study.years_of(no_stillbirths),
         )
-    return [
-        *notes,
-        *study.note(
-            summaries, "A summary gives total prevalence alone, at the ages that it was made for."
+    terminations = say("Terminations are not reported, so the total lacks them.")
+    if len(no_terminations) < len(sums):
+        terminations = say(
+            "Terminations are not reported for {years}, so the total lacks them.",
+            years=study.years_of(no_terminations),
+        )
+    changes = pl.any_horizontal(pl.col(_REPORTED).n_unique().over("registry") > 1)
+    sentences = [
+        (no_stillbirths, stillbirths),
+        (no_terminations, terminations),
+        (
+            sums.filter(changes),
+            say("The yearly change uses only the years that report the same outcomes as the last."),
         ),
-        *study.note(
+        (
+            summaries,
+            say("A summary gives total prevalence alone, at the ages that it was made for."),
+        ),
+        (
             standardised,
-            "The standardised figure is total prevalence, had every year the mothers' ages of all "
-            "the years together. More prenatal diagnosis raises it too, by finding cases that "
-            "would have ended in a natural loss.",
+            say(
+                "The standardised figure is total prevalence, had every year the mothers' ages of "
+                "all the years together."
+            ),
+        ),
+        (
+            standardised.remove(before_prenatal_diagnosis()),
+            say(
+                "More prenatal diagnosis raises total prevalence, by finding cases that would have "
+                "ended in a natural loss."
+            ),
         ),
     ]
+    return [note for rows, sentence in sentences for note in study.note(rows, sentence.public())]

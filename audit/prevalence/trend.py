@@ -6,81 +6,62 @@ import numpy as np
 import polars as pl
 import scipy
 
-from audit.ages import AgeRange
+from audit.completion import sums
 from audit.completion.counts import Counts
-from audit.completion.strata import banded_rows, standardised
-from audit.completion.study import PERIOD, Study
-from audit.dataset import KEYS
-from audit.reference.rates import Rates
-from audit.stats.standardise import STANDARDISED
+from audit.completion.strata import standardised
+from audit.dataset import PERIOD
+from audit.reference.losses import total_cases
 from audit.stats.strata import Strata, yearly_change
 
 _CHANGES = [
     f"{kind}_{part}" for kind in ("crude", "adjusted") for part in ("change", "lower", "upper")
 ]
 _FEWEST_YEARS = 3
-_CASES = pl.sum_horizontal(pl.col(r"^(.*_cases|terminations_.*)$")).alias("cases")
 
 
-def _cells(counts: Counts) -> pl.DataFrame:
-    cells = counts.cells.select("unit", "age", "births", _CASES)
-    periods = counts.periods.select("unit", *PERIOD).drop_nulls("year_from")
-    rows = periods.join(cells, on="unit", maintain_order="right")
-    return rows.filter(pl.col("births").sum().over("unit") > 0)
-
-
-def standardised_years(
-    study: Study, counts: Counts | None, ages: AgeRange, confidence: float
-) -> pl.DataFrame:
+def standardised_years(counts: Counts, confidence: float) -> pl.DataFrame:
     """Each period's total prevalence, standardised to its registry's births over all periods."""
-    schema = pl.Schema({**KEYS["figures"], **dict.fromkeys(STANDARDISED, pl.Float64())})
-    frames = [schema.to_frame()]
-    if counts is None:
-        return frames[0]
-    bands = banded_rows(study, counts.periods)
-    bands_of = bands.partition_by("registry", as_dict=True)
-    width = ages.last - ages.first + 1
-    for key, cells in _cells(counts).partition_by("registry", as_dict=True).items():
-        if len(cells) > width:
-            cases, births = (cells[n].to_numpy().reshape(-1, width) for n in ("cases", "births"))
-            its_bands = bands_of.get(key, bands.clear())
-            rates = standardised(cases, cases, births, its_bands, ages, confidence)
-            periods = cells.select(PERIOD).gather_every(width)
-            frames.append(periods.hstack(list(map(pl.Series, STANDARDISED, rates))))
-    return pl.concat(frames)
+    has_births = pl.Series(np.asarray(counts.has_births().any(axis=1)))
+    dated = counts.periods.filter(has_births, pl.col("year_from").is_not_null())
+    parts = dated.filter(pl.len().over("registry") > 1).with_columns(
+        part="unit", standard=pl.col("registry").rle_id()
+    )
+    rates = standardised(counts, parts, total_cases(), confidence)
+    return parts.select("part", *PERIOD).join(rates, on="part").drop("part")
 
 
-def trends(counts: Counts | None, rates: Rates, confidence: float) -> pl.DataFrame:
+def trends(periods: pl.DataFrame, counts: Counts, confidence: float) -> pl.DataFrame:
     """The yearly change in total prevalence, as a share: `crude_` and `adjusted_` for age.
 
-    It leaves out years that report other outcomes than the last, which would pass for a change.
+    `periods` has each `unit`'s `births` and `cases`. The second change needs a curve, and the
+    mothers' ages. Years that report other outcomes than the last are left out, since they would
+    pass for a change.
     """
+    flags = pl.col("stillbirths_reported", "terminations_reported")
+    years = (
+        periods.filter(pl.all_horizontal(flags == flags.last().over("registry")))
+        .filter(pl.col("births") > 0, pl.col("year_from").is_not_null())
+        .filter(pl.len().over("registry") >= _FEWEST_YEARS)
+        .join(_expected(counts), on="unit", how="left", maintain_order="left")
+        .with_columns(middle=(pl.col("year_from") + pl.col("year_to")) / 2)
+    )
     rows = []
-    if counts is not None:
-        sums = (
-            _cells(counts)
-            .join(_reported_alike(counts), on="unit", how="semi")
-            .join(rates.table, on="age")
-            .group_by("registry", middle=(pl.col("year_from") + pl.col("year_to")) / 2)
-            .agg(pl.sum("births", "cases"), expected=(pl.col("births") * pl.col("rate")).sum())
-            .filter(pl.len().over("registry") >= _FEWEST_YEARS)
-            .sort("registry", "middle")
-        )
-        for (registry,), years in sums.partition_by("registry", as_dict=True).items():
-            cases, middle = years["cases"].to_numpy(), years["middle"].to_numpy()
-            fits = [Strata(cases, years[n].to_numpy(), middle) for n in ("births", "expected")]
-            rows.append((registry, *(v for fit in fits for v in _change(fit, confidence))))
+    for (registry,), own in years.partition_by("registry", as_dict=True).items():
+        changes = (_change(own, offset, confidence) for offset in ("births", "expected"))
+        rows.append((registry, *(value for change in changes for value in change)))
     schema = {"registry": pl.String, **dict.fromkeys(_CHANGES, pl.Float64)}
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def _reported_alike(counts: Counts) -> pl.DataFrame:
-    """The periods that report the same outcomes as their registry's last."""
-    flags = pl.col("stillbirths_reported", "terminations_reported")
-    return counts.periods.filter(pl.all_horizontal(flags == flags.last().over("registry")))
+def _expected(counts: Counts) -> pl.DataFrame:
+    if counts.rates.missing_ages(counts.ages):
+        return counts.periods.select("unit", expected=pl.lit(None, pl.Float64))
+    return sums.expected(counts, sums.BY_PERIOD, [counts.rates]).select("expected", unit="part")
 
 
-def _change(strata: Strata, confidence: float) -> list[float]:
-    slope, error = yearly_change(strata) or (math.nan, math.nan)
+def _change(years: pl.DataFrame, offset: str, confidence: float) -> list[float]:
+    strata = Strata(*(years[name].to_numpy() for name in ("cases", offset, "middle")))
+    fit = None if years[offset].has_nulls() else yearly_change(strata)
+    slope, error = fit or (math.nan, math.nan)
     reach = scipy.special.ndtri((1 + confidence) / 2) * error
     return [float(change) for change in np.expm1([slope, slope - reach, slope + reach])]

@@ -39,8 +39,9 @@ def catalogue() -> dict[str, Entry]:
 
 
 def names_of(kind: str, condition: str) -> list[str]:
-    """The tables of one kind that apply to a condition."""
-    return [e.name for e in catalogue().values() if e.kind == kind and condition in e.conditions]
+    """The tables of one kind that apply to a condition. One with no file applies to any."""
+    entries = (entry for entry in catalogue().values() if entry.kind == kind)
+    return [entry.name for entry in entries if entry.file is None or condition in entry.conditions]
 
 
 def entry_for(kind: str, name: str, condition: str) -> Entry:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from audit.resources import REFERENCE
-from audit.words import Sentence, Wording
+from audit.words import say_stored
 
 
 @dataclass(frozen=True)
@@ -38,4 +38,4 @@ def condition(key: str) -> Condition:
 
 def _described(key: str, name: str, **tables: Any) -> Condition:
     tables.setdefault("all_age_rates", tables.get("rates"))
-    return Condition(key, Sentence(Wording(name, audience="public")), **tables)
+    return Condition(key, say_stored(name).public(), **tables)

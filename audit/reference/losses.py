@@ -9,16 +9,19 @@ from audit.ages import OLDEST, YOUNGEST
 from audit.reference.catalogue import entry_for
 
 NO_LOSSES = "none"
-DEFAULT_LOSSES = {"t21": "savva-2006", "t18": "morris-savva-2008", "t13": "morris-savva-2008"}
 LOSS_COLUMNS = ("loss_early", "loss_late", "loss_after_24w")
 
 
 @dataclass(frozen=True, eq=False)
 class Losses:
-    """`table` has `age` and `LOSS_COLUMNS`, shares from 0 to 1, for a run of ages with no gap."""
+    """`table` has `age` and `LOSS_COLUMNS`, shares from 0 to 1, for a run of ages with no gap.
+
+    Stillbirths count only where total cases are wanted, and not live births.
+    """
 
     name: str
     table: pl.DataFrame
+    counts_stillbirths: bool = False
 
     def at_every_age(self) -> pl.DataFrame:
         """The table with its end values carried to the youngest and the oldest age."""
@@ -26,9 +29,24 @@ class Losses:
         joined = ages.join(self.table, on="age", how="left", maintain_order="left")
         return joined.fill_null(strategy="forward").fill_null(strategy="backward")
 
+    def as_weights(self) -> pl.DataFrame:
+        return self.at_every_age().with_columns(stillbirth_weight=float(self.counts_stillbirths))
+
+
+def total_cases() -> Losses:
+    """Every case counts as one, whatever its outcome."""
+    return Losses(NO_LOSSES, _no_losses(), counts_stillbirths=True)
+
+
+def _no_losses() -> pl.DataFrame:
+    ages = pl.int_range(YOUNGEST, OLDEST + 1, dtype=pl.Int16)
+    return pl.select(ages.alias("age"), *(pl.lit(0.0).alias(name) for name in LOSS_COLUMNS))
+
 
 @cache
 def reference_losses(name: str, condition: str) -> Losses:
+    if name == NO_LOSSES:
+        return Losses(name, _no_losses())
     source = entry_for("losses", name, condition).read()
     if "age_from" in source.columns:
         table = (

@@ -6,15 +6,14 @@ from functools import cache
 
 import polars as pl
 
-from audit.ages import ALL_AGES, AgeRange
+from audit.ages import ALL_AGES, OLDEST, YOUNGEST, AgeRange
 from audit.errors import DataError
 from audit.reference.catalogue import entry_for
+from audit.reference.conditions import condition as described
 from audit.text import listed
 from audit.years import periods_text
 
 POOLED = "pooled"
-AUDIT_RATES = {"t21": "hecht-hook-1996", "t18": "savva-2010", "t13": "savva-2010"}
-ALL_AGE_RATES = {"t21": "morris-2002", "t18": "savva-2010", "t13": "savva-2010"}
 
 _CURVES: dict[str, Callable[..., pl.Expr]] = {
     "logistic": lambda age, a, b, c, d: 1 / (1 + (a - b / (1 + (-c * (age - d)).exp())).exp()),
@@ -24,11 +23,20 @@ _CURVES: dict[str, Callable[..., pl.Expr]] = {
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """`table` has `age` and `rate`, a chance from 0 to 1, for the ages at which it is known."""
+    """`table` has `age` and `rate`, a chance from 0 to 1, for the ages at which it is known.
+
+    `peers` is the number of registries behind pooled rates.
+    """
 
     name: str
     condition: str
     table: pl.DataFrame
+    peers: int | None = None
+
+    @property
+    def has_curve(self) -> bool:
+        """False where nothing is known beforehand of how the chance changes with age."""
+        return self.name != POOLED or described(self.condition).rates is not None
 
     def missing_ages(self, ages: AgeRange) -> set[int]:
         return set(range(ages.first, ages.last + 1)) - set(self.table["age"])
@@ -37,23 +45,34 @@ class Rates:
         """Refuse ages that the table does not reach: a rate is never made up."""
         if missing := self.missing_ages(ages):
             lacking = listed(periods_text((age, age) for age in missing).split(", "))
-            raise DataError(
-                f"The rates {self.name} have no value at ages {lacking}. Narrow --ages, or use "
-                f"--rates {ALL_AGE_RATES[self.condition]}, which covers every age."
-            )
+            remedy = "Narrow --ages."
+            if (other := all_age_rates(self.condition)).has_curve and not other.missing_ages(ages):
+                remedy = f"Narrow --ages, or use --rates {other.name}, which covers every age."
+            raise DataError(f"The rates {self.name} have no value at ages {lacking}. {remedy}")
 
     def at_every_age(self) -> pl.Series:
-        """One rate for each possible age, for use as weights: a published curve fills the gaps."""
-        curve = reference_rates(ALL_AGE_RATES[self.condition], self.condition).table
-        return curve.update(self.table, on="age")["rate"]
+        """One rate for each possible age, for use as weights.
+
+        A published curve fills the gaps; else the nearest age does; else all ages weigh the same.
+        """
+        age = pl.int_range(YOUNGEST, OLDEST + 1, dtype=pl.Int16)
+        known = pl.select(age=age, rate=pl.lit(None, pl.Float64))
+        for table in (all_age_rates(self.condition).table, self.table):
+            known = known.update(table, on="age")
+        return known["rate"].forward_fill().backward_fill().fill_null(1.0)
+
+
+def all_age_rates(condition: str) -> Rates:
+    """The condition's curve for all ages, or empty pooled rates if it has none."""
+    return reference_rates(described(condition).all_age_rates or POOLED, condition)
 
 
 @cache
 def reference_rates(name: str, condition: str) -> Rates:
     """A curve from the catalogue. `pooled` comes empty, since it depends on the data."""
-    entry = entry_for("rates", name, condition)
     if name == POOLED:
         return Rates(name, condition, pl.DataFrame(schema={"age": pl.Int16, "rate": pl.Float64}))
+    entry = entry_for("rates", name, condition)
     source = entry.read()
     if "form" in source.columns:
         _, _, form, *coefficients = source.filter(name=name, condition=condition).row(0)

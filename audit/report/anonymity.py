@@ -51,4 +51,4 @@ def anonymised(study: Study, keep: Sequence[str]) -> Study:
         )
         for source in data.sources
     )
-    return replace(study, data=replace(data, sources=sources, notes=()))
+    return study.with_data(replace(data, sources=sources, notes=()))

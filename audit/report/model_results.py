@@ -75,7 +75,7 @@ def _without_cases(study: Study) -> Study:
     data = study.data
     figures = data.figures.with_columns(prenatal_diagnoses=pl.lit(None, pl.Float64))
     gaps = data.gaps.filter(measure="births")
-    return replace(study, data=replace(data, cases=data.cases.clear(), figures=figures, gaps=gaps))
+    return study.with_data(replace(data, cases=data.cases.clear(), figures=figures, gaps=gaps))
 
 
 def _people(study: Study, last: int) -> Result | None:

@@ -4,8 +4,6 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from audit.parallel import mapped
-
 Floats = NDArray[np.float64]
 Limits = tuple[Floats, Floats]
 
@@ -32,19 +30,33 @@ def gamma_limits(
     total: ArrayLike, variance: ArrayLike, confidence: float = 0.95, largest_weight: ArrayLike = 1.0
 ) -> Limits:
     """Limits for a weighted sum of Poisson counts (Fay and Feuer 1997)."""
+    return (
+        gamma_lower(total, variance, confidence),
+        gamma_upper(total, variance, confidence, largest_weight),
+    )
+
+
+def gamma_lower(total: ArrayLike, variance: ArrayLike, confidence: float) -> Floats:
     totals, variances = np.asarray(total, dtype=float), np.asarray(variance, dtype=float)
+    return np.where(totals == 0, 0.0, _gamma_quantile(totals, variances, (1 - confidence) / 2))
+
+
+def gamma_upper(
+    total: ArrayLike, variance: ArrayLike, confidence: float, largest_weight: ArrayLike = 1.0
+) -> Floats:
     weight = np.asarray(largest_weight, dtype=float)
-    tail = (1 - confidence) / 2
-    ends = [(totals, variances, tail), (totals + weight, variances + weight**2, 1 - tail)]
-    lower, upper = mapped(lambda end: _gamma_quantile(*end), ends, totals.size)
-    return np.where(totals == 0, 0.0, lower), upper
+    totals, variances = np.asarray(total, dtype=float), np.asarray(variance, dtype=float)
+    return _gamma_quantile(totals + weight, variances + weight**2, 1 - (1 - confidence) / 2)
 
 
-def share_limits(part: float, rest: float, confidence: float = 0.95) -> tuple[float, float]:
+def share_limits(part: ArrayLike, rest: ArrayLike, confidence: float = 0.95) -> Limits:
     """Exact limits for `part / (part + rest)` (Clopper and Pearson 1934)."""
+    parts, rests = np.asarray(part, dtype=float), np.asarray(rest, dtype=float)
     tail = (1 - confidence) / 2
-    lower = scipy.special.betaincinv(part, rest + 1, tail) if part else 0.0
-    return float(lower), float(scipy.special.betaincinv(part + 1, rest, 1 - tail) if rest else 1.0)
+    return (
+        np.where(parts > 0, scipy.special.betaincinv(parts, rests + 1, tail), 0.0),
+        np.where(rests > 0, scipy.special.betaincinv(parts + 1, rests, 1 - tail), 1.0),
+    )
 
 
 def ratio_of_ratios(
@@ -61,13 +73,12 @@ def ratio_of_ratios(
     return ratio, least, most
 
 
-def detectable_ratio(expected: float, confidence: float = 0.95, power: float = 0.8) -> float:
+def detectable_ratio(expected: Floats, confidence: float = 0.95, power: float = 0.8) -> Floats:
     """The true ratio at which the exact interval lies below 1 with this power; 0 if none does."""
     tail = (1 - confidence) / 2
-    if np.exp(-expected) >= tail:
-        return 0.0
     most_cases = np.floor(scipy.special.pdtrik(tail, expected))
-    return float(scipy.special.gammaincinv(most_cases + 1, 1 - power) / expected)
+    ratio = scipy.special.gammaincinv(most_cases + 1, 1 - power) / expected
+    return np.where(np.exp(-expected) >= tail, 0.0, ratio)
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:

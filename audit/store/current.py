@@ -1,70 +1,75 @@
-"""Reading the current counts back out of the store, as the `Dataset` that went in."""
+"""Reading the current rows back out of the store, as the `Dataset` that went in."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import polars as pl
-from duckdb import ColumnExpression, ConstantExpression
+from duckdb import ColumnExpression, ConstantExpression, Expression
 
-from audit.dataset import GAPS, KEYS, MEASURES, SCHEMAS, Dataset, Source
+from audit.dataset import GAPS, KEYS, MEASURES, SCHEMAS, Source
 from audit.names import choose_registries
-from audit.store.queries import Connection, query
+from audit.store.queries import Connection, query, registered
 
 
-def current_registries(connection: Connection) -> pl.DataFrame:
-    return pl.DataFrame(connection.table("current_registries"))
+def current_registries(connection: Connection, named: Sequence[str] = ()) -> pl.DataFrame:
+    """`registry_id` and `registry`, in order of name, of the registries named or of all."""
+    known = pl.DataFrame(connection.table("current_registries")).sort("registry")
+    if not named:
+        return known
+    return known.filter(pl.col("registry").is_in(choose_registries(named, known["registry"])))
 
 
-def read_current(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
-    """Everything stored for the registries named, or for all, and the files that it came from."""
-    data = read_counts(connection, registries)
-    return replace(data, sources=_sources(connection, set(data.registries())))
-
-
-def read_counts(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
-    known = current_registries(connection)
-    if registries:
-        chosen = choose_registries(registries, known["registry"])
-        known = known.filter(pl.col("registry").is_in(chosen))
-    several_loads = len(connection.table("current_loads")) > 1
-
-    def read(name: str, schema: pl.Schema) -> pl.DataFrame:
-        rows = connection.table(f"current_{name}")
-        if registries:
-            wanted = map(ConstantExpression, known["registry_id"])
-            rows = rows.filter(ColumnExpression("registry_id").isin(*wanted))
-        names = pl.col("registry_id").replace_strict(
-            known["registry_id"], known["registry"], return_dtype=pl.String
-        )
-        return pl.DataFrame(rows).with_columns(registry=names).select(schema.names()).cast(schema)
-
-    gaps = read("gaps", GAPS)
-    if several_loads:
-        gaps = gaps.group_by(*KEYS["cases"], "measure", maintain_order=True).agg(
+def read_table(
+    connection: Connection, selected: pl.DataFrame, kind: str, condition: str | None = None
+) -> pl.DataFrame:
+    """One of a `Dataset`'s tables, or its gaps, for one condition or for all."""
+    rows = _rows(connection, selected, kind, condition)
+    if rows.is_empty() and kind not in ("births", "cases"):
+        return rows
+    if kind == "gaps":
+        return rows.group_by(*KEYS["cases"], "measure", maintain_order=True).agg(
             pl.col("cells", "known").sum(), pl.col("place").max()
         )
-    tables = {}
-    for kind, schema in SCHEMAS.items():
-        table = read(kind, schema)
-        hidden = _rows_of_gaps(kind, gaps)
-        if several_loads or not hidden.is_empty():
-            # Loads may each give other measures of one row, or add to it.
-            table = pl.concat([table, hidden], how="diagonal")
-            table = table.group_by(*KEYS[kind], maintain_order=True).agg(
-                pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in MEASURES[kind]
-            )
-        tables[kind] = table
-    return Dataset(**tables, gaps=gaps, sources=(), notes=())
+    hidden = rows.clear()
+    if kind in ("births", "cases"):
+        gaps = _rows(connection, selected, "gaps", condition)
+        hidden = gaps.filter(pl.col("measure").is_in(MEASURES[kind])).select(*KEYS[kind])
+    if hidden.is_empty() and len(connection.table("current_loads")) == 1:
+        return rows
+    # Loads may each give other measures of one row, or add to it.
+    parts = pl.concat([rows, hidden], how="diagonal")
+    return parts.group_by(*KEYS[kind], maintain_order=True).agg(
+        pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in MEASURES[kind]
+    )
 
 
-def _rows_of_gaps(kind: str, gaps: pl.DataFrame) -> pl.DataFrame:
-    measures = MEASURES[kind] if kind in ("births", "cases") else ()
-    return gaps.filter(pl.col("measure").is_in(measures)).select(*KEYS[kind])
-
-
-def _sources(connection: Connection, registries: set[str]) -> tuple[Source, ...]:
+def read_sources(connection: Connection, selected: pl.DataFrame) -> tuple[Source, ...]:
+    with registered(connection, {"selected": selected}):
+        files = query(connection, "current_sources")
     return tuple(
         Source(file, sha256, rows, tuple(fed), tuple(caveats))
-        for file, sha256, rows, fed, caveats in query(connection, "current_sources").iter_rows()
-        if registries.intersection(fed)
+        for file, sha256, rows, fed, caveats in files.iter_rows()
     )
+
+
+def _rows(
+    connection: Connection, selected: pl.DataFrame, kind: str, condition: str | None
+) -> pl.DataFrame:
+    schema = GAPS if kind == "gaps" else SCHEMAS[kind]
+    if selected.is_empty():
+        return schema.to_frame()
+    # A filter, unlike a join, keeps the rows in the order that they were loaded.
+    rows = connection.table(f"current_{kind}").filter(_among(sorted(selected["registry_id"])))
+    if condition is not None and "condition" in schema:
+        own = ColumnExpression("condition")
+        rows = rows.filter(own.isnull() | (own == ConstantExpression(condition)))
+    names = pl.col("registry_id").replace_strict(
+        selected["registry_id"], selected["registry"], return_dtype=pl.String
+    )
+    return pl.DataFrame(rows).with_columns(registry=names).select(schema.names()).cast(schema)
+
+
+def _among(ids: list[int]) -> Expression:
+    column = ColumnExpression("registry_id")
+    if ids[-1] - ids[0] + 1 == len(ids):  # as where all are selected: spares a list of thousands
+        return column.between(ConstantExpression(ids[0]), ConstantExpression(ids[-1]))
+    return column.isin(*map(ConstantExpression, ids))

@@ -8,46 +8,21 @@ from audit.ages import with_age_text
 from audit.dataset import (
     CAVEAT_SEPARATOR,
     DETAILS,
-    GAPS,
     KEYS,
     MEASURES,
-    SCHEMAS,
     Dataset,
-    Source,
 )
-from audit.names import choose_registries
-from audit.store.details import read_details, read_list_entries, read_view
-from audit.store.queries import Connection, query
+from audit.store.queries import Connection
+from audit.store.selection import Selection
 from audit.text import listed
 from audit.years import period_label
 
 _GAP_MARK = ".."
-_VIEWS = {"figures": "yearly_figures"}
 
 
 def read_everything(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
     """The `Dataset` that went in, for the registries named or for all."""
-    known = pl.DataFrame(connection.table("current_registries"))["registry"]
-    chosen = choose_registries(registries, known)
-    frames = {
-        kind: read_view(connection, _VIEWS.get(kind, kind), schema, chosen)
-        for kind, schema in {**SCHEMAS, "gaps": GAPS}.items()
-    }
-    for kind in ("births", "cases"):  # the views have no row where every count is suppressed
-        keys = list(KEYS[kind])
-        hidden = frames["gaps"].filter(pl.col("measure").is_in(MEASURES[kind])).select(keys)
-        absent = hidden.unique().join(frames[kind], on=keys, how="anti", nulls_equal=True)
-        frames[kind] = pl.concat([frames[kind], absent], how="diagonal")
-    frames |= {kind: read_details(connection, kind, chosen) for kind in DETAILS}
-    frames["list_entries"] = read_list_entries(connection).join(
-        frames["listings"], on="list", how="semi", maintain_order="left"
-    )
-    sources = tuple(
-        Source(file, sha256, rows, tuple(fed), tuple(caveats))
-        for file, sha256, rows, fed, caveats in query(connection, "current_sources").iter_rows()
-        if not chosen or set(chosen).intersection(fed)
-    )
-    return Dataset(sources=sources).with_frames(frames)
+    return Selection.stored(connection, registries).dataset()
 
 
 def export_table(data: Dataset) -> pl.DataFrame:

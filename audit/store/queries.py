@@ -1,8 +1,9 @@
 """Running the named queries in `sql/`, and passing polars frames in and out of DuckDB."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -41,23 +42,22 @@ def _text(name: str) -> str:
 
 
 @contextmanager
-def _registered(connection: Connection, frames: Mapping[str, pl.DataFrame]) -> Iterator[None]:
+def registered(
+    connection: Connection, frames: Mapping[str, pl.DataFrame], views: Sequence[str] = ()
+) -> Iterator[None]:
+    """Each frame as a table under its key, and each query in `views` under its file's name."""
     for name, frame in frames.items():
         connection.register(name, _ArrowStream(frame))
+    for view in views:
+        connection.register(Path(view).name, connection.sql(_text(view)))
     yield
-    for name in frames:
+    for name in (*frames, *(Path(view).name for view in views)):
         connection.unregister(name)
 
 
 def query(connection: Connection, name: str, **parameters: object) -> pl.DataFrame:
     """The result of `sql/<name>.sql`."""
     return pl.DataFrame(connection.sql(_text(name), params=parameters or None))
-
-
-def compute(name: str, frames: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
-    """The result of `sql/<name>.sql` on frames alone, each a table under its key."""
-    with scratch_database().cursor() as connection, _registered(connection, frames):
-        return query(connection, name)
 
 
 def scratch_database() -> Connection:
@@ -75,5 +75,5 @@ def append(connection: Connection, table: str, rows: pl.DataFrame) -> None:
     """Add rows to one of our tables, matching columns by name."""
     if not rows.is_empty():
         columns = connection.table(table).columns
-        with _registered(connection, {"new_rows": rows.select(columns)}):
+        with registered(connection, {"new_rows": rows.select(columns)}):
             connection.table("new_rows").insert_into(table)

@@ -57,9 +57,11 @@ def test_published_programmes_are_marked_and_kept_apart_from_a_namesake():
         audit.compare(WORKED_EXAMPLE, condition="t18", benchmark=True)
 
 
-def test_rows_that_are_not_comparable_are_named():
-    notes = " ".join(audit.compare(WORKED_EXAMPLE, BRITISH_COLUMBIA, PROGRAMMES).notes)
-    for reason in ("different years", "not reported by British Columbia", "another method"):
+def test_rows_that_are_not_comparable_are_named(tmp_path):
+    live_only = written(tmp_path, "registry,year,maternal_age,births,live_cases\nA,2020,30,900,1\n")
+    notes = " ".join(audit.compare(WORKED_EXAMPLE, BRITISH_COLUMBIA, PROGRAMMES, live_only).notes)
+    # British Columbia's years came before there were terminations to report.
+    for reason in ("different years", "not reported by A, so", "another method"):
         assert reason in notes
 
 

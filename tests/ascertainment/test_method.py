@@ -32,7 +32,8 @@ def test_a_printed_reference_table_serves_as_ones_own(tmp_path, option, name):
     by_file, by_name = (
         audit.aoe(WORKED_EXAMPLE, condition="t13", **{option: x}) for x in (own, name)
     )
-    assert_same(by_file, by_name)
+    of_published_curves = ["range_lower", "range_upper", "firm"]
+    assert_same(by_file.drop(of_published_curves), by_name.drop(of_published_curves))
 
 
 def test_own_rates_from_a_european_spreadsheet(tmp_path):

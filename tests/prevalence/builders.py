@@ -64,7 +64,7 @@ def study(*parts, years=None):
         )
         for kind, schema in {**SCHEMAS, "gaps": GAPS}.items()
     }
-    return Study(Dataset(**frames), years and YearRange.parse(years))
+    return Study.of(Dataset(**frames), years and YearRange.parse(years))
 
 
 def said(result, words):

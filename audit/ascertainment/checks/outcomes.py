@@ -1,140 +1,147 @@
 """Checks on how the cases divide into live births, stillbirths and terminations."""
 
-from functools import cache
-from itertools import groupby
-
-import numpy as np
+import polars as pl
 
 from audit.ascertainment.checks.catalogue import (
+    NOT_APPLICABLE,
     PASS,
     WARN,
     Check,
     Finding,
+    Findings,
+    Row,
+    each,
     not_applicable,
     warn_if,
 )
-from audit.ascertainment.checks.patterns import NEEDS_COUNTS, NEEDS_YEARS
-from audit.ascertainment.checks.profile import Profile
-from audit.ascertainment.verdicts import cases_text, percent
+from audit.ascertainment.checks.evidence import Evidence
+from audit.ascertainment.scope import scope_of_cases
 from audit.reference.chromosomal import termination_shares
+from audit.reference.conditions import condition
 from audit.stats.intervals import share_limits
-from audit.years import periods_text
+from audit.words import say, together
+from audit.years import before_prenatal_diagnosis, years_by_registry
 
-_NOT_REPORTED = "Terminations are not reported."
 _FEWEST_CASES = 10
-_OUTCOMES = {
-    "terminations": ("terminations", "terminations_reported"),
-    "stillborn_cases": ("stillbirths", "stillbirths_reported"),
-    "live_cases": ("live-born cases", None),
-}
+_TOO_FEW = not_applicable(say("There are too few cases to judge the share."))
+_NOT_REPORTED = say("Terminations are not reported.")
+_ALL_REPORTED = Finding(PASS, say("Terminations are reported throughout."))
+_ONLY_EARLY = Finding(
+    NOT_APPLICABLE, say("The years with none came before prenatal diagnosis was in use."), moot=True
+)
 
 
-def _share_text(part: float, rest: float) -> str:
-    lower, upper = share_limits(part, rest)
-    return (
-        f"{cases_text(part)} of {cases_text(part + rest)}, or {percent(part / (part + rest))} "
-        f"(95% CI {percent(lower)} to {percent(upper)})"
+def terminations_reported(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["terminations_reported"]:
+            return _ALL_REPORTED
+        if row["lacking"] is None:
+            return _ONLY_EARLY
+        if row["years"] is None or row["lacking"] == row["dated_periods"]:
+            return Finding(WARN, _NOT_REPORTED)
+        return Finding(WARN, say("Terminations are not reported for {years}.", years=row["years"]))
+
+    lacking = evidence.years.filter(~pl.col("terminations_reported"), ~before_prenatal_diagnosis())
+    figures = _with_years(lacking.group_by("registry").agg(lacking=pl.len()), lacking)
+    return each(evidence.with_totals(figures), finding)
+
+
+def terminations_share(evidence: Evidence, check: Check) -> Findings:
+    column = condition(evidence.study.condition).terminations
+    if column is None:
+        return _no_table(evidence)
+    published = termination_shares().filter(disorder=column).select("year", usual="share")
+    first, last = published["year"][0], published["year"][-1]
+
+    def finding(row: Row) -> Finding:
+        if not row["reports"]:
+            return not_applicable(_NOT_REPORTED)
+        if row["whole"] is None:
+            return not_applicable(say("The published shares start in {year}.", year=str(first)))
+        if row["whole"] < _FEWEST_CASES:
+            return _TOO_FEW
+        few, low = row["share_upper"] < check.warn_at * row["usual"], row["verdict"] == "under"
+        words = say(
+            "Terminations are {part:cases} of {whole:cases} cases ({scope}), or {share:percent} "
+            "(95% CI {lower:percent} to {upper:percent}), against {usual:percent} in Europe "
+            "(Moorthie and others 2018, to {year}).",
+            **_share_values(evidence, row),
+            usual=row["usual"],
+            year=str(last),
+        )
+        if few and not low:
+            words = together(words, say("That is few, but the ratio is not low."))
+        return Finding(warn_if(few and low), words, row["part"] / row["whole"])
+
+    reported = evidence.years.filter("terminations_reported")
+    middle = ((pl.col("year_from") + pl.col("year_to")) // 2).cast(pl.Int64).fill_null(last)
+    used = reported.with_columns(year=middle.clip(upper_bound=last)).join(published, on="year")
+    weight = pl.col("expected") + 1e-12
+    shares = _shares(
+        used.sort("registry", "year_from"),
+        pl.col("terminations"),
+        pl.col("live_cases") + pl.col("stillborn_cases"),
+        usual=(pl.col("usual") * weight).sum() / weight.sum(),
+    )
+    reporting = reported.select("registry", reports=True).unique()
+    return each(evidence.with_totals(reporting.join(shares, on="registry", how="left")), finding)
+
+
+def stillbirth_share(evidence: Evidence, _: Check) -> Findings:
+    usual = condition(evidence.study.condition).stillborn
+    if usual is None:
+        return _no_table(evidence)
+    least, most = usual
+
+    def finding(row: Row) -> Finding:
+        if row["whole"] is None:
+            return not_applicable(say("Stillbirths are not reported."))
+        if row["whole"] < _FEWEST_CASES:
+            return _TOO_FEW
+        words = say(
+            "Stillbirths are {part:cases} of {whole:cases} cases born ({scope}), or "
+            "{share:percent} (95% CI {lower:percent} to {upper:percent}); {least:percent} to "
+            "{most:percent} is usual.",
+            **_share_values(evidence, row),
+            least=least,
+            most=most,
+        )
+        high = row["share_lower"] > most
+        variant = "high_early" if row["before_prenatal_diagnosis"] else "high"
+        status, share = warn_if(high or row["share_upper"] < least), row["part"] / row["whole"]
+        return Finding(status, words, share, variant=variant if high else None)
+
+    used = evidence.years.filter("stillbirths_reported")
+    shares = _shares(used, pl.col("stillborn_cases"), pl.col("live_cases"))
+    return each(evidence.with_totals(shares), finding)
+
+
+def _no_table(evidence: Evidence) -> Findings:
+    name = condition(evidence.study.condition).name
+    reason = say("There is no published share for {condition}.", condition=name)
+    return dict.fromkeys(evidence.registries, not_applicable(reason))
+
+
+def _with_years(figures: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    return figures.join(years_by_registry(periods), on="registry", how="left")
+
+
+def _shares(periods: pl.DataFrame, part: pl.Expr, rest: pl.Expr, **more: pl.Expr) -> pl.DataFrame:
+    """Each registry's `part` and `whole` in these periods, the share's limits, and its `years`."""
+    sums = periods.group_by("registry").agg(part=part.sum(), rest=rest.sum(), **more)
+    lower, upper = share_limits(sums["part"].to_numpy(), sums["rest"].to_numpy())
+    whole = pl.col("part") + pl.col("rest")
+    return _with_years(
+        sums.with_columns(whole=whole, share_lower=lower, share_upper=upper), periods
     )
 
 
-def terminations_reported(profile: Profile, check: Check) -> Finding:
-    if not profile.has_counts:
-        return not_applicable("A summary does not say whether it includes terminations.")
-    years = profile.years
-    lacking = ~years["terminations_reported"]
-    if not lacking.any():
-        return Finding(PASS, "Terminations are reported throughout.")
-    lacking &= ~(years["year_to"] <= check.warn_at)
-    if not lacking.any():
-        return not_applicable("The years with none came before prenatal diagnosis was in use.")
-    spans = [span for span, lacks in zip(profile.spans, lacking, strict=False) if lacks]
-    when = "" if lacking.all() or not spans else f" for {periods_text(spans)}"
-    return Finding(WARN, f"Terminations are not reported{when}.")
-
-
-@cache
-def _published_shares(condition: str) -> dict[int, float]:
-    table = termination_shares().filter(
-        disorder="down" if condition == "t21" else "other_trisomies"
-    )
-    return dict(table.select("year", "share").iter_rows())
-
-
-def terminations_share(profile: Profile, check: Check) -> Finding:
-    if not profile.has_counts:
-        return not_applicable(NEEDS_COUNTS)
-    years, published = profile.years, _published_shares(profile.sheet.study.condition)
-    if not years["terminations_reported"].any():
-        return not_applicable(_NOT_REPORTED)
-    middles = np.nan_to_num((years["year_from"] + years["year_to"]) / 2, nan=max(published))
-    used = years["terminations_reported"] & (middles >= min(published))
-    if not used.any():
-        return not_applicable(f"The published shares start in {min(published)}.")
-    terminated = years["terminations"][used].sum()
-    born = (years["live_cases"] + years["stillborn_cases"])[used].sum()
-    if terminated + born < _FEWEST_CASES:
-        return not_applicable("There are too few cases to judge the share.")
-    shares = [published[min(int(year), max(published))] for year in middles[used]]
-    usual = float(np.average(shares, weights=years["expected"][used] + 1e-12))
-    few = share_limits(terminated, born)[1] < check.warn_at * usual
-    low = profile.total["verdict"] == "under"
-    evidence = (
-        f"Terminations are {_share_text(terminated, born)}, against {percent(usual)} in Europe "
-        f"(Moorthie and others 2018, to {max(published)})."
-    )
-    evidence += " That is few, but the ratio is not low." * (few and not low)
-    return Finding(warn_if(few and low), evidence, terminated / (terminated + born))
-
-
-def stillbirth_share(profile: Profile, check: Check) -> Finding:
-    if not profile.has_counts:
-        return not_applicable(NEEDS_COUNTS)
-    if profile.sheet.study.condition != "t21":
-        return not_applicable("The usual range is known for Down syndrome only.")
-    years = profile.years
-    used = years["stillbirths_reported"]
-    if not used.any():
-        return not_applicable("Stillbirths are not reported.")
-    stillborn, live = years["stillborn_cases"][used].sum(), years["live_cases"][used].sum()
-    if stillborn + live < _FEWEST_CASES:
-        return not_applicable("There are too few cases to judge the share.")
-    (lower, upper), (least, most) = share_limits(stillborn, live), check.warn_at
-    evidence = (
-        f"Among pregnancies that continued, stillbirths are {_share_text(stillborn, live)}; "
-        f"{percent(least)} to {percent(most)} is usual."
-    )
-    status, share = warn_if(upper < least or lower > most), stillborn / (stillborn + live)
-    return Finding(status, evidence, share, variant="rising" if lower > most else None)
-
-
-def outcome_stops(profile: Profile, check: Check) -> Finding:
-    if not profile.has_counts:
-        return not_applicable(NEEDS_COUNTS)
-    if len(profile.spans) < 2:
-        return not_applicable(NEEDS_YEARS)
-    found = [text for outcome in _OUTCOMES for text in _breaks(profile, outcome, check.warn_at)]
-    evidence = " ".join(found) or "No outcome drops out in any year."
-    return Finding(warn_if(found), evidence, len(found))
-
-
-def _breaks(profile: Profile, outcome: str, chance: float) -> list[str]:
-    (name, flag), years, spans = _OUTCOMES[outcome], profile.years, profile.spans
-    counts, expected = years[outcome], years["expected"]
-    reported = years[flag] if flag else np.ones(len(spans), dtype=bool)
-    dropped = np.flatnonzero(~reported & np.maximum.accumulate(reported))
-    if dropped.size:
-        when = periods_text(spans[at] for at in dropped)
-        return [f"{name.capitalize()} were reported earlier, but not for {when}."]
-    found = []
-    empty = reported & (counts == 0) & (counts.sum() > 0)
-    for is_empty, run in groupby(range(len(spans)), key=lambda at: empty[at]):
-        if is_empty:
-            inside = list(run)
-            share = expected[inside].sum() / expected[reported].sum()
-            if (1 - share) ** counts.sum() * len(spans) < chance:
-                when = periods_text(spans[at] for at in inside)
-                found.append(
-                    f"There are no {name} in {when}, but {cases_text(counts.sum())} in the other "
-                    "years."
-                )
-    return found
+def _share_values(evidence: Evidence, row: Row) -> dict[str, object]:
+    return {
+        "part": row["part"],
+        "whole": row["whole"],
+        "scope": scope_of_cases(row["years"], evidence.sheet.ages),
+        "share": row["part"] / row["whole"],
+        "lower": row["share_lower"],
+        "upper": row["share_upper"],
+    }

@@ -1,73 +1,117 @@
 """Checks on the ratio as a whole: its verdict, and how firm that is."""
 
+import polars as pl
+
 from audit.ascertainment.checks.catalogue import (
     FAIL,
     PASS,
     WARN,
     Check,
     Finding,
+    Findings,
+    Row,
+    each,
     not_applicable,
     warn_if,
 )
-from audit.ascertainment.checks.profile import Profile
-from audit.ascertainment.verdicts import (
-    cases_text,
-    mixes_prevented_births,
-    percent,
-    ratio_text,
-)
+from audit.ascertainment.checks.evidence import Evidence
+from audit.ascertainment.scope import scope_of_births, scope_of_ratio
 from audit.stats.intervals import detectable_ratio
-from audit.text import rounded
+from audit.words import Sentence, say, together
+
+_NO_EXCESS = say("The ratio is not above 1 by more than chance.")
+_NO_SHORTFALL = say("No method finds a shortfall.")
 
 
-def _ratio(profile: Profile) -> str:
-    total = profile.total
-    return (
-        f"Observed cases are {cases_text(total['observed'])} against "
-        f"{cases_text(total['expected'])} expected: a ratio of "
-        f"{ratio_text(total, profile.sheet.method.confidence)}."
+def lacks_terminations(row: Row) -> bool:
+    """True where there may have been terminations, and the data does not have them."""
+    return row["terminations_reported"] is False and not row["before_prenatal_diagnosis"]
+
+
+def _ratio(evidence: Evidence, row: Row) -> Sentence:
+    ratio = say(
+        "Observed cases are {observed:cases} against {expected:cases} expected ({scope}): a ratio "
+        "of {ratio:.2f} ({level:level} CI {lower:limit} to {upper:limit}).",
+        observed=row["observed"],
+        expected=row["expected"],
+        scope=scope_of_ratio(evidence.sheet, row),
+        ratio=row["aoe"],
+        level=evidence.sheet.method.confidence,
+        lower=row["lower"],
+        upper=row["upper"],
     )
+    if row["firm"] is not False:
+        return ratio
+    extent = say(
+        "Over all the published methods, the limits run from {lower:limit} to {upper:limit}.",
+        lower=row["range_lower"],
+        upper=row["range_upper"],
+    )
+    return together(ratio, extent)
 
 
-def shortfall(profile: Profile, check: Check) -> Finding:
-    total = profile.total
-    mixed = mixes_prevented_births(total)
-    status = FAIL if total["upper"] < check.fail_at else warn_if(total["upper"] < check.warn_at)
-    return Finding(status, _ratio(profile), total["aoe"], variant="unreported" if mixed else None)
+def shortfall(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        status = FAIL if row["upper"] < check.fail_at else warn_if(row["upper"] < check.warn_at)
+        variant = "not_firm" if row["firm"] is False else None
+        if lacks_terminations(row) and not row["reduction_applied"]:
+            variant = "unreported"
+        return Finding(status, _ratio(evidence, row), row["aoe"], variant=variant)
+
+    return each(evidence.totals, finding)
 
 
-def excess(profile: Profile, check: Check) -> Finding:
-    total = profile.total
-    if total["lower"] > check.warn_at:
-        return Finding(WARN, _ratio(profile), total["aoe"])
-    return Finding(PASS, "The ratio is not above 1 by more than chance.", total["aoe"])
+def excess(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["lower"] <= check.warn_at:
+            return Finding(PASS, _NO_EXCESS, row["aoe"])
+        variant = "not_firm" if row["firm"] is False else None
+        return Finding(WARN, _ratio(evidence, row), row["aoe"], variant=variant)
+
+    return each(evidence.totals, finding)
 
 
-def precision(profile: Profile, check: Check) -> Finding:
-    total = profile.total
-    ratio = detectable_ratio(total["expected"], profile.sheet.method.confidence)
-    weak = ratio < check.warn_at
-    expected = f"With expected cases of {cases_text(total['expected'])}"
-    if ratio == 0:
-        evidence = f"{expected}, the data could not have shown a shortfall of any size."
-    elif weak:
-        evidence = (
-            f"{expected}, the data could not have shown a shortfall reliably unless it was "
-            f"{percent(1 - ratio)} or more (a ratio of {rounded(ratio, '.2f')})."
-        )
-    else:
-        evidence = (
-            f"{expected}, a shortfall of {percent(1 - ratio)} or more would be found four times "
-            "in five."
-        )
-    return Finding(warn_if(weak and total["verdict"] == "consistent"), evidence, ratio)
+def precision(evidence: Evidence, check: Check) -> Findings:
+    sheet, totals = evidence.sheet, evidence.totals
+    ratios = detectable_ratio(totals["expected"].to_numpy(), sheet.method.confidence)
+
+    def finding(row: Row) -> Finding:
+        ratio, weak = row["detectable"], row["detectable"] < check.warn_at
+        values = {"expected": row["expected"], "scope": scope_of_births(sheet, row)}
+        if ratio == 0:
+            words = say(
+                "With expected cases of {expected:cases} ({scope}), the data could not have shown "
+                "a shortfall of any size.",
+                **values,
+            )
+        elif weak:
+            words = say(
+                "With expected cases of {expected:cases} ({scope}), the data could not have shown "
+                "a shortfall reliably unless it was {shortfall:percent} or more.",
+                shortfall=1 - ratio,
+                **values,
+            )
+        else:
+            words = say(
+                "With expected cases of {expected:cases} ({scope}), a shortfall of "
+                "{shortfall:percent} or more would be found four times in five.",
+                shortfall=1 - ratio,
+                **values,
+            )
+        return Finding(warn_if(weak and row["verdict"] == "consistent"), words, ratio)
+
+    return each(totals.with_columns(detectable=pl.Series(ratios)), finding)
 
 
-def reference_sensitivity(profile: Profile, _: Check) -> Finding:
-    methods = profile.methods
-    if methods["survives"] is None:
-        return not_applicable(methods["sentence"])
-    only_over = methods["verdict"] == "consistent" and methods["other_verdicts"] == "over"
-    evidence = methods["sentence"] + " No method finds a shortfall." * only_over
-    spread = methods["highest"] - methods["lowest"]
-    return Finding(warn_if(not methods["survives"] and not only_over), evidence, spread)
+def reference_sensitivity(evidence: Evidence, _: Check) -> Findings:
+    methods = evidence.sums.methods
+
+    def finding(row: Row) -> Finding:
+        words, spread = methods.sentences[row["registry"]], row["highest"] - row["lowest"]
+        if row["survives"] is None:
+            return not_applicable(words)
+        if row["verdict"] == "consistent" and row["other_verdicts"] == "over":
+            return Finding(PASS, together(words, _NO_SHORTFALL), spread)
+        return Finding(warn_if(not row["survives"]), words, spread)
+
+    return each(evidence.with_totals(methods.tables["summary"]), finding)

@@ -1,134 +1,187 @@
 """Checks on whether the ratio is the same at every age and in every year."""
 
-from dataclasses import dataclass
+import polars as pl
 
-import numpy as np
-
-from audit.ascertainment.checks.catalogue import Check, Finding, not_applicable, warn_if
-from audit.ascertainment.checks.profile import Profile
-from audit.stats.strata import SPARSE, Strata, Test, neighbour_groups
-from audit.text import counted, p_text, rounded
+from audit.ascertainment.alternatives import CHOSEN
+from audit.ascertainment.checks import series
+from audit.ascertainment.checks.catalogue import (
+    Check,
+    Finding,
+    Findings,
+    Row,
+    each,
+    not_applicable,
+    warn_if,
+)
+from audit.ascertainment.checks.evidence import Evidence
+from audit.ascertainment.checks.overall import lacks_terminations
+from audit.ascertainment.scope import scope_of_ratio
+from audit.words import Sentence, say, together
 from audit.years import period_text
 
-NEEDS_COUNTS = "It needs counts by the mother's age, not a summary."
-NEEDS_YEARS = "It needs two or more separate years."
-_TOO_FEW = "There are too few cases to compare, even with neighbouring groups pooled."
+_ONE_BAND = not_applicable(say("It needs two or more five-year age groups."))
+_TOO_FEW = not_applicable(
+    say("There are too few cases to compare, even with neighbouring groups pooled.")
+)
+_TOO_FEW_FOR_ONE = not_applicable(
+    say("There are too few cases to set one year against the others.")
+)
+_CURVE_BOUND = say("That does not hold under every published curve, so it is not a lead.")
+_RISES, _FALLS = say("The ratio tends to rise."), say("The ratio tends to fall.")
+_NO_TREND = say("The ratio shows no clear trend.")
 
 
-@dataclass(frozen=True)
-class _Series:
-    """Strata, and the first and last age or year of each."""
-
-    strata: Strata
-    spans: list[tuple[int, int]]
-    where: str
-
-    def grouped(self, groups: np.ndarray) -> "_Series":
-        ends = np.flatnonzero(np.diff(groups, append=-1)).tolist()
-        starts = [0, *(end + 1 for end in ends[:-1])]
-        spans = [(self.spans[a][0], self.spans[b][1]) for a, b in zip(starts, ends, strict=True)]
-        return _Series(self.strata.grouped(groups), spans, self.where)
-
-    def pooled(self) -> "_Series":
-        return self.grouped(neighbour_groups(self.strata.scaled, SPARSE))
-
-    def ratio_at(self, index: int) -> str:
-        ratio = self.strata.observed[index] / self.strata.expected[index]
-        return f"{rounded(ratio, '.2f')} {self.where} {period_text(*self.spans[index])}"
-
-
-def _by_age(profile: Profile) -> _Series | str:
-    """The series, or why there is none."""
-    if not profile.has_counts:
-        return NEEDS_COUNTS
-    bands, years = profile.bands, profile.years
-    if len(bands["observed"]) < 2:
-        return "It needs two or more five-year age groups."
-    if 2 * years["unknown_age_cases"].sum() > years["all_cases"].sum():
-        return "The mother's age is unknown for most cases."
-    spans = list(zip(bands["age_from"].tolist(), bands["age_to"].tolist(), strict=True))
-    scores = np.arange(len(spans), dtype=float)
-    return _Series(Strata(bands["observed"], bands["expected"], scores), spans, "at ages")
-
-
-def _by_year(profile: Profile) -> _Series | str:
-    spans, years = profile.spans, profile.years
-    if len(spans) < 2:
-        return NEEDS_YEARS
-    return _Series(
-        Strata(years["observed"], years["expected"], np.mean(spans, axis=1)), spans, "in"
+def _by_age(evidence: Evidence) -> pl.DataFrame:
+    return evidence.bands.select(
+        *series.SERIES,
+        "observed",
+        "expected",
+        first="age_from",
+        last="age_to",
+        score=pl.int_range(pl.len()).over(series.SERIES),
     )
 
 
-def _finding(evidence: str, test: Test, check: Check, variant: str | None = None) -> Finding:
-    degrees = counted(test.degrees, "degree")
-    figures = (
-        f"chi-squared {rounded(test.statistic, ',.1f')}, {degrees} of freedom, "
-        f"{p_text(test.p_value)}"
-    )
-    status = warn_if(test.p_value < check.warn_at)
-    return Finding(status, f"{evidence} ({figures}).", test.statistic, test.p_value, variant)
-
-
-def _heterogeneity(series: _Series | str, check: Check) -> Finding:
-    if isinstance(series, str):
-        return not_applicable(series)
-    series = series.pooled()
-    if len(series.spans) < 2:
-        return not_applicable(_TOO_FEW)
-    ratios = series.strata.observed / series.strata.expected
-    lowest, highest = (series.ratio_at(int(index)) for index in (ratios.argmin(), ratios.argmax()))
-    return _finding(
-        f"The ratio ranges from {lowest} to {highest}", series.strata.heterogeneity(), check
+def _by_year(evidence: Evidence) -> pl.DataFrame:
+    return evidence.years.select(
+        "registry",
+        "observed",
+        "expected",
+        curve=CHOSEN,
+        first="year_from",
+        last="year_to",
+        score=(pl.col("year_from") + pl.col("year_to")) / 2,
     )
 
 
-def _trend(profile: Profile, series: _Series | str, check: Check) -> Finding:
-    if isinstance(series, str):
-        return not_applicable(series)
-    series = series.pooled()
-    if len(series.spans) < 2:
-        return not_applicable(_TOO_FEW)
-    test, rising = series.strata.trend()
-    trend = "shows no clear trend"
-    if test.p_value < check.warn_at:
-        trend = "tends to rise" if rising else "tends to fall"
-    evidence = f"The ratio {trend}: it is {series.ratio_at(0)} and {series.ratio_at(-1)}"
-    falling = "unreported" if profile.total["terminations_reported"] is False else None
-    return _finding(evidence, test, check, "rising" if rising else falling)
+def _under_every_curve(evidence: Evidence, tests: pl.DataFrame, check: Check) -> pl.DataFrame:
+    """The chosen curve's test. A `lead` is one that every curve finds, in one direction."""
+    lead = (pl.col("p_value") < check.warn_at).fill_null(False).all()
+    if "rising" in tests.columns:
+        lead &= pl.col("rising").n_unique() == 1
+    chosen = tests.with_columns(lead=lead.over("registry")).filter(curve=CHOSEN)
+    return evidence.with_totals(chosen)
 
 
-def age_heterogeneity(profile: Profile, check: Check) -> Finding:
-    return _heterogeneity(_by_age(profile), check)
+def _finding(words: Sentence, row: Row, check: Check, variant: str | None = None) -> Finding:
+    test = say(
+        "Chi-squared is {statistic:,.1f} ({degrees} df, {p:p}).",
+        statistic=row["statistic"],
+        degrees=row["degrees"],
+        p=row["p_value"],
+    )
+    curve_bound = _CURVE_BOUND if row["p_value"] < check.warn_at and not row["lead"] else None
+    evidence = together(words, test, curve_bound)
+    return Finding(warn_if(row["lead"]), evidence, row["statistic"], row["p_value"], variant)
 
 
-def age_trend(profile: Profile, check: Check) -> Finding:
-    return _trend(profile, _by_age(profile), check)
+def _ends(evidence: Evidence, row: Row, one: str, other: str) -> dict[str, object]:
+    """Two strata of a test, as values for a sentence."""
+    return {
+        "ratio": row[one]["ratio"],
+        "span": period_text(row[one]["first"], row[one]["last"]),
+        "other_ratio": row[other]["ratio"],
+        "other_span": period_text(row[other]["first"], row[other]["last"]),
+        "scope": scope_of_ratio(evidence.sheet, row),
+    }
 
 
-def year_heterogeneity(profile: Profile, check: Check) -> Finding:
-    return _heterogeneity(_by_year(profile), check)
+def _direction(row: Row, check: Check) -> Sentence:
+    if row["p_value"] >= check.warn_at:
+        return _NO_TREND
+    return _RISES if row["rising"] else _FALLS
 
 
-def year_trend(profile: Profile, check: Check) -> Finding:
-    if len(profile.spans) < 3:
-        return not_applicable("It needs three or more separate years.")
-    return _trend(profile, _by_year(profile), check)
+def _cause(row: Row) -> str | None:
+    if row["rising"]:
+        return "rising"
+    if row["before_prenatal_diagnosis"]:
+        return "early"
+    return "unreported" if lacks_terminations(row) else None
 
 
-def latest_year(profile: Profile, check: Check) -> Finding:
-    series = _by_year(profile)
-    if isinstance(series, str):
-        return not_applicable(series)
-    year_before = series.strata.observed[-2] / (series.strata.expected[-2] or np.inf)
-    several = len(series.spans) > 2 and series.strata.scaled[-2] >= SPARSE
-    series = series.grouped(np.array([0] * (len(series.spans) - 1) + [1]))
-    if series.strata.scaled.min() < SPARSE:
-        return not_applicable("There are too few cases to set one year against the others.")
-    test, rising = series.strata.trend()
-    evidence = f"The ratio is {series.ratio_at(1)}, against {series.ratio_at(0)}"
-    # If the year before was already halfway down, the fall did not come with the last year.
-    halfway = np.mean(series.strata.observed / series.strata.expected)
-    if several and not rising and year_before < halfway:
-        return _finding(evidence, test, check, "continuing")
-    return _finding(evidence, test, check, "rising" if rising else None)
+def _too_few_bands(evidence: Evidence) -> Finding:
+    ages = evidence.sheet.ages
+    return _ONE_BAND if ages.first // 5 == ages.last // 5 else _TOO_FEW
+
+
+def age_heterogeneity(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["p_value"] is None:
+            return _too_few_bands(evidence)
+        words = say(
+            "The ratio ranges from {ratio:.2f} at ages {span} to {other_ratio:.2f} at ages "
+            "{other_span} ({scope}).",
+            **_ends(evidence, row, "lowest", "highest"),
+        )
+        return _finding(words, row, check)
+
+    tests = series.heterogeneity(series.pooled(_by_age(evidence)))
+    return each(_under_every_curve(evidence, tests, check), finding)
+
+
+def age_trend(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["p_value"] is None:
+            return _too_few_bands(evidence)
+        ends = say(
+            "It is {ratio:.2f} at ages {span} and {other_ratio:.2f} at ages {other_span} "
+            "({scope}).",
+            **_ends(evidence, row, "start", "end"),
+        )
+        return _finding(together(_direction(row, check), ends), row, check, _cause(row))
+
+    tests = series.trend(series.pooled(_by_age(evidence)))
+    return each(_under_every_curve(evidence, tests, check), finding)
+
+
+def year_heterogeneity(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["p_value"] is None:
+            return _TOO_FEW
+        words = say(
+            "The ratio ranges from {ratio:.2f} in {span} to {other_ratio:.2f} in {other_span} "
+            "({scope}).",
+            **_ends(evidence, row, "lowest", "highest"),
+        )
+        return _finding(words, row, check)
+
+    tests = series.heterogeneity(series.pooled(_by_year(evidence)))
+    return each(_under_every_curve(evidence, tests, check), finding)
+
+
+def year_trend(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["p_value"] is None:
+            return _TOO_FEW
+        ends = say(
+            "It is {ratio:.2f} in {span} and {other_ratio:.2f} in {other_span} ({scope}).",
+            **_ends(evidence, row, "start", "end"),
+        )
+        return _finding(together(_direction(row, check), ends), row, check, _cause(row))
+
+    tests = series.trend(series.pooled(_by_year(evidence)))
+    return each(_under_every_curve(evidence, tests, check), finding)
+
+
+def latest_year(evidence: Evidence, check: Check) -> Findings:
+    def finding(row: Row) -> Finding:
+        if row["sparsest"] < series.SPARSE:
+            return _TOO_FEW_FOR_ONE
+        words = say(
+            "The ratio is {ratio:.2f} in {span}, against {other_ratio:.2f} in {other_span} "
+            "({scope}).",
+            **_ends(evidence, row, "end", "start"),
+        )
+        if row["rising"]:
+            return _finding(words, row, check, "rising")
+        # If the year before was already halfway down, the fall did not come with the last year.
+        halfway = (row["start"]["ratio"] + row["end"]["ratio"]) / 2
+        continuing = row["year_before"] is not None and row["year_before"] < halfway
+        return _finding(words, row, check, "continuing" if continuing else None)
+
+    years = series.with_scaled(_by_year(evidence))
+    telling = (pl.len() > 2) & (pl.col("scaled").get(-2) >= series.SPARSE)
+    before = years.group_by("registry").agg(year_before=pl.when(telling).then(series.RATIO.get(-2)))
+    tests = series.trend(series.grouped(years, pl.col("registry").is_last_distinct()))
+    return each(_under_every_curve(evidence, tests.join(before, on="registry"), check), finding)

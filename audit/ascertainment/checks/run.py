@@ -1,13 +1,12 @@
-"""Runs every check on every registry, and ranks what they find."""
+"""Runs each check on all the registries at once, and ranks what they find."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
-from audit.ascertainment.checks import outcomes, overall, patterns, recording
+from audit.ages import with_age_text
 from audit.ascertainment.checks.catalogue import (
     FAIL,
     NOT_APPLICABLE,
@@ -15,111 +14,138 @@ from audit.ascertainment.checks.catalogue import (
     WARN,
     Check,
     Finding,
+    Findings,
     checks,
-    not_applicable,
 )
-from audit.ascertainment.checks.profile import Profile, profiles
-from audit.ascertainment.ratio import ratios
-from audit.ascertainment.sensitivity import sensitivity
+from audit.ascertainment.checks.evidence import Sums
+from audit.ascertainment.checks.needs import sorted_out
+from audit.ascertainment.ratio import with_ratio
+from audit.ascertainment.sensitivity import Sensitivity
 from audit.ascertainment.worksheet import Worksheet
+from audit.completion.sums import BY_BAND
 from audit.result import Result
-from audit.stats.strata import holm
+from audit.words import Sentence, say
+from audit.years import with_year
 
-_FUNCTIONS: dict[str, Callable[[Profile, Check], Finding]] = {
-    name: function
-    for module in (outcomes, overall, patterns, recording)
-    for name, function in vars(module).items()
-    if name in checks()
-}
 _STRONG = 0.05
-_MAY_BE_CHANCE = "Among so many tests, this one could be chance."
-_SCHEMA = pl.Schema(
+_MAY_BE_CHANCE = say("Among so many tests, this one could be chance.")
+_FIGURES = pl.Schema(
     {
         **dict.fromkeys(("registry", "check", "status"), pl.String()),
-        **dict.fromkeys(("statistic", "p_value", "p_adjusted"), pl.Float64()),
-        **dict.fromkeys(("message", "title", "evidence", "meaning", "advice"), pl.String()),
+        **dict.fromkeys(("statistic", "p_value"), pl.Float64()),
     }
 )
 
 
+class Worded(NamedTuple):
+    """A row's words, fit to translate. `name` is its subject; `title` heads a raised one."""
+
+    registry: str
+    check: str
+    status: str
+    name: Sentence
+    title: Sentence
+    evidence: tuple[Sentence, ...]
+    meaning: tuple[Sentence, ...]
+    advice: tuple[Sentence, ...]
+    moot: bool
+
+
+class Checked(Result):
+    """`worded` has an item for each row, in the same order."""
+
+    worded: Sequence[Worded]
+
+
 def run_checks(
-    sheet: Worksheet, methods: Result | None = None, with_earlier: Worksheet | None = None
-) -> Result:
+    sheet: Worksheet, methods: Sensitivity | None = None, with_earlier: Worksheet | None = None
+) -> Checked:
     """A row for each registry and check, the most serious first.
 
     `tables` has the missing cases by band and by year. `methods` is the sheet's `sensitivity`.
     For an annual report, `with_earlier` serves all checks but those on the year's own ratio.
     """
-    wider, totals = with_earlier or sheet, ratios(sheet)
-    by_band, by_year = (ratios(wider, by) for by in ("band", "year"))
-    summary = (sensitivity(sheet) if methods is None else methods).tables["summary"]
-    found = profiles(wider, ratios(wider) if with_earlier else totals, by_band, by_year)
-    rows = [
-        row
-        for profile, total, tried in zip(found, totals.to_dicts(), summary.to_dicts(), strict=True)
-        for row in _rows(profile, replace(profile, total=total, methods=tried))
+    own = Sums(sheet, methods)
+    wider = Sums(with_earlier) if with_earlier else own
+    found = [
+        (registry, check, finding)
+        for check in checks().values()
+        for registry, finding in _findings(own if check.own_year else wider, check).items()
     ]
-    tables = {
-        "missing_by_band": _missing(by_band, "maternal_age"),
-        "missing_by_year": _missing(by_year, "year"),
-    }
-    return Result.of(pl.DataFrame(rows, _SCHEMA), totals.notes, sheet.settings, tables)
-
-
-def _rows(profile: Profile, of_ratio: Profile) -> list[dict[str, Any]]:
-    def finding(check: Check) -> Finding:
-        if of_ratio.total["aoe"] is None:
-            return not_applicable(of_ratio.total["reason"])
-        return _FUNCTIONS[check.name](of_ratio if hasattr(overall, check.name) else profile, check)
-
-    findings = {name: finding(check) for name, check in checks().items()}
-    tested = {name: found.p_value for name, found in findings.items() if found.p_value is not None}
-    adjusted = dict(zip(tested, holm(np.array([*tested.values()])).tolist(), strict=True))
-    rows = [
-        {"registry": profile.total["registry"], **_row(checks()[name], found, adjusted.get(name))}
-        for name, found in findings.items()
+    figures = [(name, c.key, f.status, f.statistic, f.p_value) for name, c, f in found]
+    rows = _ranked(pl.DataFrame(figures, _FIGURES, orient="row").with_row_index("place"))
+    in_order = (found[place] for place in rows["place"].to_list())
+    worded = [
+        _worded(registry, check, finding, p_adjusted)
+        for (registry, check, finding), p_adjusted in zip(in_order, rows["p_adjusted"], strict=True)
     ]
-    return sorted(rows, key=_rank)
+
+    result = Checked(Result.of(rows.drop("place").hstack(_as_text(worded))))
+    result.notes, result.settings = own.ratios.notes, sheet.settings
+    result.tables, result.worded = _missing_cases(wider), worded
+    return result
 
 
-def _rank(row: dict[str, Any]) -> tuple[int, float]:
-    """Within a status: facts, then tests from the strongest."""
-    return STATUSES.index(row["status"]), row["status"] == WARN and (row["p_adjusted"] or 0)
+def _findings(sums: Sums, check: Check) -> Findings:
+    evidence, findings = sorted_out(sums, check)
+    if evidence.registries:
+        findings |= getattr(import_module(check.module), check.key)(evidence, check)
+    return findings
 
 
-def _row(check: Check, found: Finding, adjusted: float | None) -> dict[str, Any]:
-    evidence: str | None = found.evidence
-    meaning = advice = None
+def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add P values that allow for a registry's number of tests (Holm 1979), and sort: by status,
+    then facts before tests, and tests from the strongest."""
+    p_value = pl.col("p_value")
+    holm = (p_value * p_value.cum_count(reverse=True)).cum_max().clip(upper_bound=1)
+    rows = rows.sort("registry", "p_value").with_columns(p_adjusted=holm.over("registry"))
+    strength = pl.when(status=WARN).then("p_adjusted").fill_null(0)
+    return rows.sort("registry", pl.col("status").cast(pl.Enum(STATUSES)), strength, "place")
+
+
+def _worded(registry: str, check: Check, found: Finding, p_adjusted: float | None) -> Worded:
+    head = registry, check.key, found.status, check.name, check.title
     if found.status == NOT_APPLICABLE:
-        evidence, meaning = None, found.evidence
-    elif found.status in (FAIL, WARN):
-        wording = check.variants.get(found.variant or "", vars(check))
-        meaning, advice = wording["meaning"], wording["advice"]
-        if adjusted is not None and adjusted >= _STRONG:
-            meaning += f" {_MAY_BE_CHANCE}"
-    return {
-        "check": check.name,
-        "status": found.status,
-        "statistic": None if found.statistic is None else float(found.statistic),
-        "p_value": found.p_value,
-        "p_adjusted": adjusted,
-        "message": " ".join(filter(None, (evidence, meaning, advice))),
-        "title": check.title,
-        "evidence": evidence,
-        "meaning": meaning,
-        "advice": advice,
+        return Worded(*head, (), (found.evidence,), (), found.moot)
+    if found.status not in (FAIL, WARN):
+        return Worded(*head, (found.evidence,), (), (), found.moot)
+    lead = check.variants.get(found.variant or "", check.lead)
+    doubt = (_MAY_BE_CHANCE,) if p_adjusted is not None and p_adjusted >= _STRONG else ()
+    return Worded(*head, (found.evidence,), (lead.meaning, *doubt), (lead.advice,), found.moot)
+
+
+def _as_text(worded: list[Worded]) -> pl.DataFrame:
+    columns = {
+        "message": [" ".join((*row.evidence, *row.meaning, *row.advice)) for row in worded],
+        "title": [row.title for row in worded],
+        "evidence": [" ".join(row.evidence) or None for row in worded],
+        "meaning": [" ".join(row.meaning) or None for row in worded],
+        "advice": [" ".join(row.advice) or None for row in worded],
+        "name": [row.name for row in worded],
     }
+    return pl.DataFrame(columns, dict.fromkeys(columns, pl.String))
 
 
-def _missing(rows: pl.DataFrame, label: str) -> pl.DataFrame:
-    expected = pl.col("expected")
-    return rows.drop_nulls("aoe").select(
-        "registry",
-        label,
-        "observed",
-        "expected",
-        "aoe",
-        "missing_cases",
-        missing_lower=expected * (1 - pl.col("upper")),
-        missing_upper=expected * (1 - pl.col("lower")),
-    )
+def _missing_cases(sums: Sums) -> dict[str, pl.DataFrame]:
+    def missing(rows: pl.DataFrame, label: str) -> pl.DataFrame:
+        expected = pl.col("expected")
+        assessed = rows.join(sums.ratios.drop_nulls("aoe"), on="registry", how="semi")
+        return (
+            with_ratio(assessed, sums.sheet.method)
+            .drop_nulls("aoe")
+            .select(
+                "registry",
+                label,
+                "observed",
+                "expected",
+                "aoe",
+                "missing_cases",
+                missing_lower=expected * (1 - pl.col("upper")),
+                missing_upper=expected * (1 - pl.col("lower")),
+            )
+        )
+
+    return {
+        "missing_by_band": missing(with_age_text(sums.sheet.sums(BY_BAND).under()), "maternal_age"),
+        "missing_by_year": missing(with_year(sums.years), "year"),
+    }
