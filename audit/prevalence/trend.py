@@ -1,6 +1,6 @@
 """Recorded prevalence over the years, with the change in the mothers' ages taken out."""
 
-import math
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -11,11 +11,8 @@ from audit.completion.counts import Counts
 from audit.completion.strata import standardised
 from audit.dataset import PERIOD
 from audit.reference.losses import total_cases
-from audit.stats.strata import Strata, yearly_change
+from audit.stats.poisson import yearly_changes
 
-_CHANGES = [
-    f"{kind}_{part}" for kind in ("crude", "adjusted") for part in ("change", "lower", "upper")
-]
 _FEWEST_YEARS = 3
 
 
@@ -44,13 +41,11 @@ def trends(periods: pl.DataFrame, counts: Counts, confidence: float) -> pl.DataF
         .filter(pl.len().over("registry") >= _FEWEST_YEARS)
         .join(_expected(counts), on="unit", how="left", maintain_order="left")
         .with_columns(middle=(pl.col("year_from") + pl.col("year_to")) / 2)
+        .sort("registry", "middle")
     )
-    rows = []
-    for (registry,), own in years.partition_by("registry", as_dict=True).items():
-        changes = (_change(own, offset, confidence) for offset in ("births", "expected"))
-        rows.append((registry, *(value for change in changes for value in change)))
-    schema = {"registry": pl.String, **dict.fromkeys(_CHANGES, pl.Float64)}
-    return pl.DataFrame(rows, schema, orient="row")
+    offsets = {"crude": "births", "adjusted": "expected"}
+    changes = (_changes(years, kind, offset, confidence) for kind, offset in offsets.items())
+    return pl.DataFrame([years["registry"].unique(maintain_order=True), *chain(*changes)])
 
 
 def _expected(counts: Counts) -> pl.DataFrame:
@@ -59,9 +54,15 @@ def _expected(counts: Counts) -> pl.DataFrame:
     return sums.expected(counts, sums.BY_PERIOD, [counts.rates]).select("expected", unit="part")
 
 
-def _change(years: pl.DataFrame, offset: str, confidence: float) -> list[float]:
-    strata = Strata(*(years[name].to_numpy() for name in ("cases", offset, "middle")))
-    fit = None if years[offset].has_nulls() else yearly_change(strata)
-    slope, error = fit or (math.nan, math.nan)
+def _changes(years: pl.DataFrame, kind: str, offset: str, confidence: float) -> list[pl.Series]:
+    """All registries are fitted at once, a row each. One that lacks an offset has no change."""
+    places = years.select(
+        row=pl.col("registry").rle_id(), column=pl.int_range(pl.len()).over("registry")
+    ).to_numpy()
+    whole = pl.when(pl.col(offset).null_count().over("registry") == 0).then(offset).otherwise(0)
+    arrays = np.zeros((3, *(places.max(axis=0, initial=-1) + 1)))
+    arrays[:, *places.T] = years.select("cases", whole, "middle").to_numpy().T
+    slope, error = yearly_changes(*arrays)
     reach = scipy.special.ndtri((1 + confidence) / 2) * error
-    return [float(change) for change in np.expm1([slope, slope - reach, slope + reach])]
+    slopes = {"change": slope, "lower": slope - reach, "upper": slope + reach}
+    return [pl.Series(f"{kind}_{part}", np.expm1(values)) for part, values in slopes.items()]

@@ -98,6 +98,13 @@ class SourceTable:
             met.extend(best ^ stay_or_change_one)
         return self.fit(np.unique(met, axis=0))
 
+    def raises_missed(self, pairs: Flags) -> Flags:
+        """Whether one more case in each seen cell would raise this model's unseen cell."""
+        design = self._design[1:] * self._terms(pairs[None])
+        counts = self.seen + np.eye(len(self.seen) + 1, len(self.seen), k=-1)
+        fits = poisson_fits(np.broadcast_to(design, (len(counts), *design.shape)), counts)
+        return np.asarray(fits.coefficients[1:, 0] > fits.coefficients[0, 0])
+
     def limits(self, models: Models, confidence: float) -> tuple[Floats, Floats]:
         """The counts of the unseen cell that raise each deviance by chi-squared's quantile.
 
