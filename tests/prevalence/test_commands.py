@@ -1,5 +1,6 @@
 import json
 import re
+import textwrap
 
 import polars as pl
 import pytest
@@ -58,7 +59,7 @@ def test_tables_fit_80_columns_and_their_notes_five_lines(database, command):
     result = invoke(*command, "--db", database)
     assert 40 < max(map(len, result.stdout.splitlines())) <= 80
     assert "a model's estimates" in result.stderr
-    assert len(result.stderr.splitlines()) <= 5
+    assert sum(len(textwrap.wrap(line, 100)) for line in result.stderr.splitlines()) <= 5
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import Study
+from audit.dataset import PERIOD
 from audit.errors import OptionError
 from audit.prevalence.births.live_counts import KNOWN_OUTCOMES
 from audit.prevalence.births.settings import default_rates

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from audit.completion.by_age import Flags
-from audit.completion.study import PERIOD
+from audit.dataset import PERIOD
 from audit.stats.intervals import Floats
 from audit.years import LAST_YEAR, YearRange, periods_text
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from audit.ages import ALL_AGES, OLDEST, YOUNGEST, AgeRange
 from audit.completion.births import births_matrix
 from audit.completion.by_age import AGES, Flags
-from audit.completion.study import PERIOD, Study
-from audit.dataset import MEASURES, TERMINATIONS, TIMED_TERMINATIONS
+from audit.completion.study import Study
+from audit.dataset import MEASURES, PERIOD, TERMINATIONS, TIMED_TERMINATIONS
 from audit.prevalence.inputs.notes import Notes
 from audit.reference.chromosomal import band_rates
 from audit.reference.losses import LOSS_COLUMNS, reference_losses
@@ -78,7 +78,8 @@ def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, Notes]:
             years=study.years_of(empty),
         ).public(),
     )
-    return rows.remove(births=0), Notes(cautions=[*matrix.notes, *cautions])
+    routine = [note for note in matrix.notes if note not in matrix.cautions]
+    return rows.remove(births=0), Notes(cautions=[*matrix.cautions, *cautions], details=routine)
 
 
 def _ages_lacking(study: Study, cut: pl.DataFrame, with_holes: pl.DataFrame) -> list[str]:

@@ -12,7 +12,8 @@ import polars as pl
 from audit.ages import ALL_AGES
 from audit.completion.by_age import Flags
 from audit.completion.gaps import check_gaps
-from audit.completion.study import PERIOD, Study
+from audit.completion.study import Study
+from audit.dataset import PERIOD
 from audit.errors import DataError
 from audit.prevalence.inputs.calendar import (
     CALENDAR,

@@ -3,7 +3,7 @@
 import polars as pl
 import scipy
 
-from audit.completion.study import PERIOD
+from audit.dataset import PERIOD
 from audit.prevalence.inputs.notes import Remark, caution, detail
 from audit.prevalence.people.validation.summary import FIRST_AGE_WELL_COUNTED
 from audit.words import say

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from audit.completion.study import PERIOD
+from audit.dataset import PERIOD
 from audit.prevalence.inputs.own_tables import OLDEST_AGE
 from audit.stats.intervals import Floats
 from audit.years import with_year
