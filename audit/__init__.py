@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from audit.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from audit.api.anomalies import anomalies as anomalies
     from audit.api.demo import demo as demo
     from audit.api.explain import check as check
     from audit.api.explain import compare as compare
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from audit.result import Result as Result
 
 _HOMES = {
+    "api.anomalies": "anomalies",
     "api.demo": "demo",
     "api.explain": "check compare prevalence_observed sensitivity",
     "api.intake": "inspect write_template",

@@ -1,6 +1,6 @@
 """The ratio, and simulated registries to try it on."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Unpack
 
@@ -71,11 +71,16 @@ def simulate(
     registry: str = "Simulated registry",
     registries: int = 1,
     condition: str | None = None,
+    conditions: PathLike | None = None,
+    shortfall: Mapping[str, float] | Sequence[str] | str | None = None,
 ) -> Result:
     """Simulated counts with `births` a year, written to `output` as CSV if that is given.
 
     `terminations` is the share of cases terminated. `ascertainment` is the chance that a case is
     recorded, unless one is given for its outcome. The registry's name always says "simulated".
+
+    With a list of `conditions` the rows are case records, and the table `births` is written
+    beside `output`. `shortfall` is the share of a condition that is missed, as `{"vsd": 0.5}`.
     """
     if seed < 0:
         raise OptionError(f"--seed {seed} must be 0 or more.")
@@ -93,11 +98,19 @@ def simulate(
         registries=registries,
         name=registry,
     )
+    settings = {**vars(scenario), "years": str(scenario.years), "seed": seed}
+    if conditions is not None:
+        if condition is not None:
+            raise OptionError("Give --condition for counts or --conditions for records, not both.")
+        from audit.api.simulated_records import simulated_records
+
+        return simulated_records(output, scenario, conditions, shortfall, seed, settings)
+    if shortfall:
+        raise OptionError("--shortfall needs a list, as in --conditions eurocat.")
     key = chosen_condition({"condition": condition})
     if described(key).rates is None:
         raise OptionError(f'--condition "{key}" has no curve by maternal age to simulate from.')
     counts = simulate_counts(scenario, Method.choose(key), seed)
     if output is not None:
         write_csv(counts, output)
-    settings = {**vars(scenario), "years": str(scenario.years), "seed": seed}
     return Result.of(counts, ["These data are simulated, not real."], settings)

@@ -14,7 +14,7 @@ from audit.names import is_simulated, tidy_name
 from audit.stats.intervals import Floats
 from audit.years import YearRange
 
-_AGES = AgeRange(15, 49)
+SIMULATED_AGES = AgeRange(15, 49)
 _MEAN_AGE, _AGE_SPREAD, _YEARLY_RISE = 30.0, 5.3, 0.05
 _EARLY_SHARE = 0.5  # of terminations
 _STILLBORN_SHARE = 0.08  # of continuing pregnancies
@@ -43,7 +43,7 @@ class Scenario:
         if not 1 <= self.births <= _MAX_BIRTHS:
             raise OptionError(f"--births must lie between 1 and {_MAX_BIRTHS:,.0f} a year.")
         years = self.years.last - self.years.first + 1
-        rows = self.registries * years * (_AGES.last - _AGES.first + 1)
+        rows = self.registries * years * (SIMULATED_AGES.last - SIMULATED_AGES.first + 1)
         if not 1 <= rows <= _MAX_ROWS:
             raise OptionError(f"--registries and --years must give 1 to {_MAX_ROWS:,} rows.")
 
@@ -64,14 +64,17 @@ def simulate_counts(scenario: Scenario, method: Method, seed: int) -> pl.DataFra
     outcomes = {name: random.poisson(mean) for name, mean in means.items()}
     outcomes["live_cases"] = np.minimum(outcomes["live_cases"], births)
     return (
-        as_cells(units, _AGES, births=births, **outcomes)
+        as_cells(units, SIMULATED_AGES, births=births, **outcomes)
         .rename({"age": "maternal_age"})
         .insert_column(3, pl.lit(method.rates.condition).alias("condition"))
     )
 
 
 def simulated_births(
-    scenario: Scenario, random: np.random.Generator
+    scenario: Scenario,
+    random: np.random.Generator,
+    mean_age: float = _MEAN_AGE,
+    yearly_rise: float = _YEARLY_RISE,
 ) -> tuple[pl.DataFrame, NDArray[np.int64]]:
     """Each `registry` and `year`, and its births by single age."""
     years = pl.select(year=pl.int_range(scenario.years.first, scenario.years.last + 1))
@@ -79,13 +82,13 @@ def simulated_births(
         years, how="cross", maintain_order="left_right"
     )
     elapsed = np.minimum(units["year"].to_numpy() - scenario.years.first, 60)
-    shares = _age_shares(_MEAN_AGE + _YEARLY_RISE * elapsed)
+    shares = _age_shares(mean_age + yearly_rise * elapsed)
     return units, random.multinomial(scenario.births, shares)
 
 
 def _age_shares(mean_ages: Floats) -> Floats:
     bell = np.zeros((len(mean_ages), len(AGES)))
-    columns = age_columns(_AGES)
+    columns = age_columns(SIMULATED_AGES)
     bell[:, columns] = np.exp(-0.5 * ((AGES[columns] - mean_ages[:, None]) / _AGE_SPREAD) ** 2)
     return np.asarray(bell / bell.sum(axis=1, keepdims=True))
 

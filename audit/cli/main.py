@@ -33,6 +33,7 @@ COMMANDS = {
     "check": "explain",
     "sensitivity": "explain",
     "compare": "explain",
+    "anomalies": "anomalies",
     "prevalence": "prevalence",
     "life-lost": "life_lost",
     "report": "report",

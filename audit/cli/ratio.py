@@ -92,6 +92,17 @@ def _share(flag: str, help_text: str, default: float | None = None) -> options.D
 )
 @click.option("--registries", default=1, show_default=True, help="How many to simulate.")
 @options.condition_option
+@click.option(
+    "--conditions",
+    metavar="NAME|FILE",
+    help="Write case records for every condition of this list, and the births beside them.",
+)
+@click.option(
+    "--shortfall",
+    metavar="CONDITION=SHARE",
+    multiple=True,
+    help="With --conditions: the share of a condition's cases that is missed. Repeatable.",
+)
 def simulate(output: str, **given: Any) -> None:
     """Write a simulated registry with a known ascertainment.
 
@@ -100,4 +111,8 @@ def simulate(output: str, **given: Any) -> None:
       registry-audit simulate -o simulated.csv --ascertainment 0.7
     """
     result = audit.simulate(output, **given)
+    if births := result.settings.get("births_file"):
+        records = counted(len(result), "simulated case record")
+        click.echo(printable(f"Wrote {records} to {output}, and the births to {births}"))
+        return
     click.echo(printable(f"Wrote {counted(len(result), 'row')} of simulated counts to {output}"))

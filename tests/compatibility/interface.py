@@ -55,6 +55,7 @@ def json_fields(folder):
             "check",
             "sensitivity",
             "compare",
+            "anomalies",
         ),
         *(
             f"prevalence {name}"

@@ -3,7 +3,8 @@
 from functools import cache
 from typing import NamedTuple
 
-from audit.reference.anomalies.list_files import bundled_rows
+from audit.reference.anomalies.list_files import bundled_list, bundled_rows
+from audit.reference.anomalies.lists import CHROMOSOMAL
 
 
 class Traits(NamedTuple):
@@ -31,3 +32,9 @@ def _traits() -> dict[str, Traits]:
 
 def traits(key: str) -> Traits:
     return _traits().get(key, Traits())
+
+
+@cache
+def chromosomal_conditions() -> list[str]:
+    """Those whose cases are all genetic, even where nothing else is known of the cases."""
+    return [entry.key for entry in bundled_list("eurocat").children(CHROMOSOMAL)]

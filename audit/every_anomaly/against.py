@@ -1,0 +1,270 @@
+"""Each condition's cases against those that a benchmark, the pool or an age curve expects."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import polars as pl
+
+from audit.ascertainment.method import Method
+from audit.ascertainment.ratio import NOT_ASSESSABLE, ratios
+from audit.ascertainment.worksheet import build_worksheet
+from audit.completion.study import Study
+from audit.dataset import PERIOD
+from audit.errors import DataError, OptionError
+from audit.every_anomaly.own_tables import read_benchmark
+from audit.reference.anomalies.benchmarks import (
+    BENCHMARK_OF_LIST,
+    EXCLUDED,
+    FOOTINGS,
+    INCLUDED,
+    NO_CHROMOSOMAL,
+    POOLED,
+    Benchmark,
+    bundled_benchmark,
+)
+from audit.reference.anomalies.list_files import BUNDLED_LISTS, bundled_list
+from audit.reference.conditions import conditions
+from audit.stats.intervals import exact_limits
+from audit.stats.poisson import exact_p_values
+from audit.stats.standardise import PER
+from audit.text import listed
+from audit.words import say
+
+if TYPE_CHECKING:
+    from audit.every_anomaly.table import AnomalySettings
+
+NO_BENCHMARK = "no_benchmark"
+BY_AGE = "maternal ages"  # the `benchmark` of a row that takes its ratio from an age curve
+_FALSE_DISCOVERIES = 0.05
+_RATES = pl.Schema(
+    {"list": str, "condition": str, "benchmark": str, "footing": str, "rate": float, "per": str}
+)
+_COMPARED = (
+    pl.when(footing=NO_CHROMOSOMAL)
+    .then(pl.col("cases") - pl.col("chromosomal_cases"))
+    .when(footing=EXCLUDED)
+    .then(pl.col("cases") - pl.col("genetic_cases"))
+    .when(footing=INCLUDED)
+    .then("cases")
+)
+
+
+class Compared(NamedTuple):
+    rows: pl.DataFrame
+    benchmarks: list[str]
+    notes: list[str]
+
+
+def with_ratios(
+    study: Study,
+    rows: pl.DataFrame,
+    periods: pl.DataFrame,
+    tree: pl.DataFrame,
+    settings: AnomalySettings,
+) -> Compared:
+    """Add `expected`, the `compared_cases` on its `footing`, their ratio, and the verdict."""
+    against = settings.against
+    lists = rows["list"].drop_nulls().unique().sort().to_list()
+    if against is not None and len(lists) > 1:
+        raise DataError(
+            f"The registries were counted by the lists {listed(lists)}, which define conditions "
+            "differently. Choose registries of one list with --registry, or leave out --against."
+        )
+    if isinstance(against, str) and against == POOLED:
+        rates, notes = _pooled_rates(study, rows, settings)
+    else:
+        rates, notes = _published_rates(study, rows, tree, settings)
+    rows = rows.join(rates, ["list", "condition"], "left", nulls_equal=True, maintain_order="left")
+    births = (
+        pl.when(per="all").then("all_births").when(per="own").then("own_births").otherwise("births")
+    )
+    rows = rows.with_columns(compared_cases=_COMPARED, expected=births * pl.col("rate"))
+    comparable = pl.col("compared_cases").is_not_null() & (pl.col("expected") > 0)
+    unfit = rows.filter(
+        pl.col("rate").is_not_null(), ~comparable.fill_null(False), ~pl.col("suppressed")
+    )
+    notes += study.note(
+        unfit,
+        say(
+            "These counts cannot be put on the benchmark's footing, for genetic cases or for "
+            "births of one sex, and so are not compared: {names}.",
+            names=unfit["name"].unique(maintain_order=True).to_list(),
+        ).for_operator(),
+    )
+    rows = rows.with_columns(
+        pl.when(comparable).then(pl.col("benchmark", "footing", "compared_cases", "expected"))
+    )
+    if not settings.exclude_genetic:
+        rows = _by_age_curves(study, rows, periods, settings)
+    rows = _with_verdicts(rows, settings)
+    names = rates["benchmark"].unique().sort().to_list()
+    return Compared(rows, names, [*notes, *_method_notes(rows)])
+
+
+def _published_rates(
+    study: Study, rows: pl.DataFrame, tree: pl.DataFrame, settings: AnomalySettings
+) -> tuple[pl.DataFrame, list[str]]:
+    rates, notes = [], []
+    footings = [EXCLUDED] if settings.exclude_genetic else FOOTINGS
+    for (name,), its in rows.group_by("list", maintain_order=True):
+        benchmark = _benchmark_for(name, tree, settings)
+        if benchmark is None:
+            if name is not None:
+                note = say("No benchmark goes with this list.").for_operator()
+                notes += study.note(its, note.advising("Name one with --against."))
+            continue
+        if name not in (None, benchmark.list_name) and benchmark.name in BENCHMARK_OF_LIST.values():
+            note = say(
+                "The benchmark was counted by the list {name}. It suits only the conditions that "
+                "this list defines in the same way.",
+                name=benchmark.list_name,
+            )
+            notes.append(note.public())
+        entries = bundled_list(name).entries if name in BUNDLED_LISTS else {}
+        for key, prevalence in benchmark.by_condition(footings).items():
+            sex = prevalence.births or (entries[key].births if key in entries else None)
+            per = "all" if sex == "all" else "own" if sex else "all" if key in entries else None
+            rate = prevalence.per_10000 / PER
+            rates.append((name, key, benchmark.name, prevalence.genetic_cases, rate, per))
+    return pl.DataFrame(rates, _RATES, orient="row"), notes
+
+
+def _benchmark_for(
+    name: str | None, tree: pl.DataFrame, settings: AnomalySettings
+) -> Benchmark | None:
+    against = settings.against
+    if against is None:
+        return bundled_benchmark(BENCHMARK_OF_LIST[name]) if name in BENCHMARK_OF_LIST else None
+    if isinstance(against, str) and against in BENCHMARK_OF_LIST.values():
+        benchmark = bundled_benchmark(against)
+        if name in BUNDLED_LISTS and name != benchmark.list_name:
+            raise DataError(
+                f"The benchmark {against} goes with the list {benchmark.list_name}, but these "
+                f"cases were counted by {name}. Use --against {BENCHMARK_OF_LIST[name]}."
+            )
+        return benchmark
+    if not Path(against).exists():
+        choices = listed([*BENCHMARK_OF_LIST.values(), POOLED], joiner="or")
+        raise OptionError(f'--against "{against}" is neither a file nor {choices}.')
+    return read_benchmark(against, tree)
+
+
+def _pooled_rates(
+    study: Study, rows: pl.DataFrame, settings: AnomalySettings
+) -> tuple[pl.DataFrame, list[str]]:
+    wholes = study.query("analysis/sums_of_others")
+    pool = rows.join(wholes, on="registry", how="anti").drop_nulls(["cases", "births"])
+    notes: list[str] = [
+        say(
+            "{registry} is the sum of other registries, so it is left out of the pool.",
+            registry=name,
+        ).public()
+        for name in wholes["registry"]
+    ]
+    if pool["registry"].n_unique() < 2:
+        problem = "--against pooled needs two registries or more. Select them, or name a benchmark."
+        raise DataError(" ".join([problem, *notes]))
+    own = pl.col("own_births").null_count() == 0
+    with_births = pl.col("all_births").is_not_null()
+    rates = pool.group_by("condition").agg(
+        registries=pl.col("registry").n_unique(),
+        rate=pl.when(own)
+        .then(pl.sum("cases") / pl.sum("own_births"))
+        .otherwise(pl.col("cases").filter(with_births).sum() / pl.sum("all_births")),
+        per=pl.when(own).then(pl.lit("own")).otherwise(pl.lit("all")),
+    )
+    footing = EXCLUDED if settings.exclude_genetic else INCLUDED
+    rates = (
+        rates.filter(pl.col("registries") > 1, pl.col("rate").is_finite())
+        .join(rows.select("list").unique(), how="cross")
+        .with_columns(benchmark=pl.lit(POOLED), footing=pl.lit(footing))
+    )
+    return rates.select(_RATES.names()), notes
+
+
+def _by_age_curves(
+    study: Study, rows: pl.DataFrame, periods: pl.DataFrame, settings: AnomalySettings
+) -> pl.DataFrame:
+    """A trisomy's prevalence follows the mothers' ages, so it takes the audit's own ratio."""
+    keys = ["condition", *(PERIOD if settings.by else ["registry"])]
+    found = []
+    for key in (key for key, known in conditions().items() if known.rates):
+        its = periods.filter("has_ages", condition=key).select("condition", *PERIOD)
+        if its.is_empty():
+            continue
+        audited = replace(study.only(its["registry"].unique()), condition=key)
+        years = ratios(build_worksheet(audited, Method.choose(key)), "year").drop_nulls("aoe")
+        years = its.join(years.cast(its.select(PERIOD).schema), on=PERIOD, nulls_equal=True)
+        found.append(
+            years.group_by(keys).agg(pl.sum("expected"), compared_cases=pl.sum("observed"))
+        )
+    if not found:
+        return rows
+    curves = pl.concat(found).with_columns(benchmark=pl.lit(BY_AGE), footing=pl.lit(INCLUDED))
+    taken = [name for name in curves.columns if name not in keys]
+    both = rows.join(curves, keys, "left", nulls_equal=True, maintain_order="left")
+    return both.with_columns(pl.coalesce(f"{name}_right", name).alias(name) for name in taken)
+
+
+def _with_verdicts(rows: pl.DataFrame, settings: AnomalySettings) -> pl.DataFrame:
+    observed, expected = (rows[name].to_numpy() for name in ("compared_cases", "expected"))
+    lower, upper = exact_limits(observed, settings.confidence)
+    rows = rows.with_columns(
+        ratio=pl.col("compared_cases") / pl.col("expected"),
+        ratio_lower=pl.Series(lower) / pl.col("expected"),
+        ratio_upper=pl.Series(upper) / pl.col("expected"),
+        p_value=pl.Series(exact_p_values(observed, expected)).fill_nan(None),
+    )
+    rows = with_adjusted_p(rows, ["registry", "year_from"] if settings.by else ["registry"])
+    verdict = (
+        pl.when(pl.col("p_adjusted") >= _FALSE_DISCOVERIES)
+        .then(pl.lit("consistent"))
+        .when(pl.col("ratio") < 1)
+        .then(pl.lit("under"))
+        .when(pl.col("ratio") > 1)
+        .then(pl.lit("over"))
+        .when(pl.col("per_10000").is_null())
+        .then(pl.lit(NOT_ASSESSABLE))
+        .otherwise(pl.lit(NO_BENCHMARK))
+    )
+    return rows.with_columns(verdict=verdict)
+
+
+def with_adjusted_p(rows: pl.DataFrame, family: list[str]) -> pl.DataFrame:
+    """Add `p_adjusted`, over each family's `p_value`s (Benjamini and Hochberg 1995)."""
+    p_value = pl.col("p_value")
+    scaled = (p_value * p_value.count() / p_value.rank("max")).clip(upper_bound=1)
+    return rows.with_columns(
+        p_adjusted=scaled.cum_min(reverse=True).over(family, order_by="p_value")
+    )
+
+
+def _method_notes(rows: pl.DataFrame) -> list[str]:
+    used = set(rows["benchmark"].drop_nulls())
+    notes: list[str] = []
+    if published := sorted(used - {BY_AGE, POOLED}):
+        note = say(
+            "Ratios are to the benchmark {names}. Populations differ and benchmarks age, so a "
+            "ratio is a lead to follow up, and does not measure the cases missed.",
+            names=published,
+        )
+        notes.append(note.public())
+    if POOLED in used:
+        note = say(
+            "Ratios are to the registries' joint prevalence. Populations differ, so a ratio is a "
+            "lead to follow up, and does not measure the cases missed."
+        )
+        notes.append(note.public())
+    if BY_AGE in used:
+        note = say("A trisomy's ratio is to the cases expected from the mothers' ages.")
+        notes.append(note.public())
+    if (rows["compared_cases"].is_not_null() & (rows["footing"] != INCLUDED)).any():
+        note = say(
+            "Where the benchmark leaves out chromosomal or genetic cases, the ratio leaves them "
+            "out too."
+        )
+        notes.append(note.public())
+    return notes
