@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
 
 from audit.errors import Place
+from audit.intake.grids.decoding import in_pieces
 from audit.intake.grids.grid import check_cell_lengths, check_width, letter
 from audit.intake.log import refusal
 from audit.intake.vocabulary import look_up, terms
@@ -30,13 +32,15 @@ class _Plan(NamedTuple):
 
 
 def aligned_batches(place: Place, chunks: Iterator[bytes]) -> Iterator[pl.DataFrame]:
-    row, plan = 1, None
-    for chunk in chunks:
+    row = 1
+    first = next(chunks)
+    plan = _plan(first.decode().removesuffix("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+    check_width(place, plan.width)
+    # A line of any width is first held as Python text, which takes the room of several cells.
+    for chunk in in_pieces(chain([first], chunks), plan.width + 8):
         lines = chunk.decode().removesuffix("\n").split("\n")
         frame = pl.DataFrame({"line": lines}).with_row_index("row", row)
         check_cell_lengths(place, frame.rename({"line": "A"}))
-        plan = plan or _plan(lines[:_SAMPLE_LINES])
-        check_width(place, plan.width)
         row += len(lines)
         frame = frame.filter(
             pl.col("line").str.contains(r"\S"), ~pl.col("line").str.contains(_RULE)

@@ -8,15 +8,25 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
+from statistics import mode
 
 import polars as pl
 
 from audit.errors import Place
 from audit.intake import limits
 from audit.intake.grids.aligned import aligned_batches
-from audit.intake.grids.decoding import utf8_chunks
-from audit.intake.grids.grid import Grid, Remarks, check_cell_lengths, check_width, letter, lettered
+from audit.intake.grids.decoding import in_pieces, utf8_chunks
+from audit.intake.grids.grid import (
+    Grid,
+    Remarks,
+    check_cell_lengths,
+    check_width,
+    from_rows,
+    letter,
+    lettered,
+)
 from audit.intake.grids.source import Bytes
+from audit.intake.grids.stray_rows import with_stray_rows_split
 from audit.intake.log import refusal
 from audit.intake.vocabulary import look_up, terms
 
@@ -24,6 +34,7 @@ _DELIMITERS = "\t;|,"
 _SPACES = " "
 _SAMPLE_BYTES = 1 << 18
 _SAMPLE_LINES = 300
+_CELLS_HELD_AS_LISTS = 200_000
 _SEP_LINE = re.compile(rb'"?sep=([^\w\n"])"?[^\w\n]*\n', re.IGNORECASE)
 # SDMX packs a row's keys into its first cell, under a heading such as age,geo\time.
 _STACKED_KEYS = re.compile(rb"\w+(?:,\w+)+(\\\w+\t)")
@@ -51,7 +62,8 @@ def text_grid(source: Bytes, encoding: str | None) -> Grid:
             return _batches(source.place, text, "\t")
         if delimiter == _SPACES:
             return aligned_batches(source.place, text)
-        return _batches(source.place, text, delimiter)
+        batches = _batches(source.place, text, delimiter)
+        return with_stray_rows_split(batches, delimiter, _usual_width(lines, delimiter), remarks)
 
     return Grid(source.place, read, delimiter, found=remarks)
 
@@ -82,6 +94,11 @@ def _delimiter(lines: list[str]) -> str:
     return best
 
 
+def _usual_width(lines: list[str], delimiter: str) -> int:
+    rows = (next(csv.reader([line], delimiter=delimiter)) for line in lines if delimiter in line)
+    return mode([len(row) for row in rows] or [1])
+
+
 def _has_headings(rows: list[list[str]]) -> bool:
     widths = Counter(len(row) for row in rows)
     return any(
@@ -108,15 +125,24 @@ def _batches(place: Place, chunks: Iterator[bytes], delimiter: str) -> Iterator[
         # Short lines are padded to the full width, so a few bytes can stand for many cells.
         if len(chunk) * width > limits.TABLE_CELLS * 4:
             _check_cells(place, chunk.count(b"\n") * width)
-        cells = _split_quickly(chunk, delimiter, width)
+        for cells in _split(place, chunk, delimiter, width, row):
+            batch = lettered(cells, row)
+            check_cell_lengths(place, batch)
+            row, width = row + batch.height, cells.width
+            yield batch
+
+
+def _split(
+    place: Place, chunk: bytes, delimiter: str, width: int, row: int
+) -> Iterator[pl.DataFrame]:
+    for piece in in_pieces([chunk], width):
+        cells = _split_quickly(piece, delimiter, width)
         if cells is None:
-            cells = _split_leniently(place, chunk, delimiter, row)
-        batch = lettered(cells, row)
-        check_cell_lengths(place, batch)
-        if b'"' in chunk and chunk.count(b"\n") > batch.height:
-            _refuse_swallowed_rows(place, batch, delimiter)
-        row, width = row + batch.height, cells.width
-        yield batch
+            cells = _split_leniently(place, piece, delimiter, row)
+        if b'"' in piece and piece.count(b"\n") > cells.height:
+            _refuse_swallowed_rows(place, lettered(cells, row), delimiter)
+        row += cells.height
+        yield cells
 
 
 def _check_cells(place: Place, cells: int) -> None:
@@ -149,26 +175,27 @@ def _split_quickly(chunk: bytes, delimiter: str, width: int) -> pl.DataFrame | N
 
 def _split_leniently(place: Place, chunk: bytes, delimiter: str, first_row: int) -> pl.DataFrame:
     # A last line that comes back as its own row shows that no quotation was left open.
-    text = chunk.decode().removesuffix("\n") + "\nend"
+    lines = chain(map(bytes.decode, io.BytesIO(chunk)), ["end"])
     rows: list[list[str]] = []
+    frames, row, width = [], first_row, 1
     try:
-        for cells in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
-            check_width(place, len(cells))
+        for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            if len(cells) > width or len(rows) * width > _CELLS_HELD_AS_LISTS:
+                width = max(width, len(cells))
+                check_width(place, width)
+                _check_cells(place, width * (row - first_row))
+                frames.append(from_rows(rows))
+                rows = []
             rows.append(cells)
+            row += 1
     except csv.Error as error:
         problem = f"A cell runs on past the limit of {limits.CELL_CHARACTERS:,} characters."
-        at = place._replace(row=first_row + len(rows))
+        at = place._replace(row=row)
         raise refusal(at, problem, "Look for a quotation mark that is never closed.") from error
     if rows.pop() != ["end"]:
-        at = place._replace(row=first_row + len(rows))
+        at = place._replace(row=row - 1)
         raise refusal(at, "A quotation mark is opened and never closed.", _OPEN_QUOTE)
-    width = max(1, *map(len, rows))
-    _check_cells(place, width * len(rows))
-    columns = {
-        letter(index): [cells[index] or None if index < len(cells) else None for cells in rows]
-        for index in range(width)
-    }
-    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+    return pl.concat([*frames, from_rows(rows)], how="diagonal")
 
 
 def _refuse_swallowed_rows(place: Place, batch: pl.DataFrame, delimiter: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from audit.intake.grids.decoding import in_pieces, utf8_chunks
-from audit.intake.grids.grid import Grid, Remarks, check_width, letter, lettered
+from audit.intake.grids.grid import Grid, Remarks, check_width, letter, under_headings
 from audit.intake.grids.source import Bytes
 
 Positions = Mapping[str, tuple[int, int]]
@@ -19,11 +19,9 @@ def fixed_width_grid(source: Bytes, encoding: str | None, positions: Positions) 
     remarks = Remarks()
 
     def read() -> Iterator[pl.DataFrame]:
-        headings, row = pl.DataFrame({letter(n): [name] for n, name in enumerate(positions)}), 1
-        for chunk in in_pieces(utf8_chunks(source, encoding, remarks), len(positions)):
-            cells = _cut(chunk, positions)
-            yield lettered(cells, row) if row > 1 else lettered(pl.concat([headings, cells]), 0)
-            row += cells.height
+        chunks = in_pieces(utf8_chunks(source, encoding, remarks), len(positions))
+        cells = (_cut(chunk, positions) for chunk in chunks)
+        return under_headings(source.place, list(positions), cells, first_row=0)
 
     return Grid(source.place, read, found=remarks)
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
 
+from audit.errors import InputError
 from audit.intake.choices import Choices, option
 from audit.intake.grids.decoding import utf8_chunks
 from audit.intake.grids.delimited import text_grid
@@ -15,57 +17,78 @@ from audit.intake.grids.fixed_width import Positions, fixed_width_grid
 from audit.intake.grids.frames import parquet_grid
 from audit.intake.grids.grid import Grid, Remarks
 from audit.intake.grids.source import Bytes
+from audit.intake.grids.unread import unread_format
 from audit.intake.log import Log, quoted, refusal
 from audit.intake.vocabulary import squash
 from audit.text import listed
 
-_SAVE_AGAIN = "Give the table as a CSV file or a workbook."
-_NOT_TABLES = (
-    (rb"%PDF", "a PDF"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF", "an image"),
-    (rb"(?s:.{8})DUCK|SQLite format", "a database"),
-    (rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|\x1f\x8b", "an archive"),
-    (rb"\$FL[23]|<stata_dta>|RD[XA]\d", "a statistics package's own file"),
-    (rb"\{\\rtf", "a text document"),
-    (rb"(?i:(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|head|meta|div))", "a web page or XML"),
-    (rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"', "JSON"),
-)
+_SIGNATURES = {
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "Parquet": rb"PAR1",
+    "SPSS": rb"\$FL[23]",
+    "Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+    "SAS": rb"\0{12}\xc2\xea\x81\x60",
+    "SAS transport": rb"HEADER RECORD\*{7}LIB",
+    # A version, a month and a day, and then the first field's name and type.
+    "dBase": rb"[\x03-\x05012Cc\x83\x8b\xcb\xf5].[\0-\x0c][\0-\x1f].{28}[^\0].{10}[A-Z]",
+    "web page": rb"(?i)\s*<(\?xml|!doctype|!--|(html|table|head|meta|div|style|body|title|link"
+    rb"|script|form|center|font|span|h\d|p|b|br)[\s>/])",
+}
 
 
 def open_grids(
     source: Bytes, encoding: str | None = None, positions: Positions | None = None
 ) -> list[Grid]:
     """Every sheet, hidden ones too. With `positions`, text is of fixed width."""
-    start = _start(source)
-    if not start:
-        raise refusal(source.place, "The file is empty.", "Check that it was saved in full.")
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from audit.intake.grids.workbook import sheet_grids
+    # Each library is imported only for a file that needs it.
+    match kind := _format(source):
+        case "workbook":
+            from audit.intake.grids.workbook import sheet_grids
 
-        return sheet_grids(source)
-    if start.startswith(b"PAR1"):
-        return [parquet_grid(source)]
-    for signature, what in _NOT_TABLES:
-        if re.match(signature, start):
-            raise refusal(source.place, f"This is {what}, not a table.", _SAVE_AGAIN)
-    if positions:
-        return [fixed_width_grid(source, encoding, positions)]
-    return [text_grid(source, encoding)]
+            return sheet_grids(source)
+        case "Parquet":
+            return [parquet_grid(source)]
+        case "dBase":
+            from audit.intake.grids.dbase import dbase_grid
+
+            return [dbase_grid(source, encoding)]
+        case "web page":
+            from audit.intake.grids.web_page import web_page_grid
+
+            return [web_page_grid(source, encoding)]
+        case "text" if positions:
+            return [fixed_width_grid(source, encoding, positions)]
+        case "text":
+            return [text_grid(source, encoding)]
+    from audit.intake.grids.packages import package_grid
+
+    return [package_grid(source, encoding, kind)]
 
 
 def first_lines(source: Bytes, most: int) -> list[str]:
     """The first lines of a text file as they stand. Other formats have none."""
-    start = _start(source)
-    signatures = [rb"PK\x03\x04|\xd0\xcf\x11\xe0|PAR1", *(sign for sign, _ in _NOT_TABLES)]
-    if not start or any(re.match(signature, start) for signature in signatures):
+    try:
+        if _format(source) != "text":
+            return []
+        chunk = next(utf8_chunks(source, None, Remarks(encoding="cp1252")))
+    except InputError:  # `open_grids` says why
         return []
-    chunk = next(utf8_chunks(source, None, Remarks(encoding="cp1252")))
     return [line.decode() for line in chunk.removesuffix(b"\n").split(b"\n", most)[:most]]
 
 
-def _start(source: Bytes) -> bytes:
+def _format(source: Bytes) -> str:
     source.stream.seek(0)
-    return source.stream.read(2048)
+    start = source.stream.read(4096)
+    if not start:
+        raise refusal(source.place, "The file is empty.", "Check that it was saved in full.")
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        start = start.decode("utf-16", "replace").encode()
+    start = start.removeprefix(codecs.BOM_UTF8)
+    known = (name for name, sign in _SIGNATURES.items() if re.match(sign, start, re.DOTALL))
+    kind = next(known, "text")
+    if kind in ("text", "web page") and (error := unread_format(source.place, start)):
+        raise error
+    return kind
 
 
 # What follows serves callers that do not yet choose their own sheets.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator
-from functools import partial
+from itertools import count
 
 import polars as pl
 
@@ -13,13 +13,14 @@ from audit.intake import limits
 from audit.intake.grids.grid import (
     BATCH_CELLS,
     Grid,
-    check_cell_lengths,
     check_width,
     letter,
-    lettered,
+    under_headings,
 )
-from audit.intake.grids.source import Bytes
+from audit.intake.grids.source import Bytes, refusing_damage
 from audit.intake.log import refusal
+
+_DAMAGED = ("This Parquet file is damaged or cut off.", "Write or copy it again.")
 
 
 def frame_grid(place: Place, frame: pl.DataFrame | pl.LazyFrame) -> Grid:
@@ -28,7 +29,11 @@ def frame_grid(place: Place, frame: pl.DataFrame | pl.LazyFrame) -> Grid:
     if not schema:
         raise refusal(place, "The table has no columns.", "Check that it is the right one.")
     numeric = frozenset(letter(n) for n, dtype in enumerate(schema.dtypes()) if dtype.is_numeric())
-    return Grid(place, partial(_batches, place, frame.lazy()), numeric=numeric)
+    return Grid(
+        place,
+        lambda: under_headings(place, schema.names(), _cells(place, frame.lazy())),
+        numeric=numeric,
+    )
 
 
 def frame_sha256(frame: pl.DataFrame) -> str:
@@ -37,17 +42,12 @@ def frame_sha256(frame: pl.DataFrame) -> str:
 
 
 def parquet_grid(source: Bytes) -> Grid:
-    try:
+    with refusing_damage(source.place, *_DAMAGED):
+        source.stream.seek(0)
         frame = pl.scan_parquet(source.stream.read())
         if frame.select(pl.len()).collect().item() > limits.ROWS:
             raise limits.past_limit(source.place, "The file", limits.ROWS, "rows")
         return frame_grid(source.place, frame)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise _damaged(source.place) from error
-
-
-def _damaged(place: Place) -> Exception:
-    return refusal(place, "This Parquet file is damaged or cut off.", "Write or copy it again.")
 
 
 def _as_text(schema: pl.Schema) -> Iterator[pl.Expr]:
@@ -61,18 +61,12 @@ def _as_text(schema: pl.Schema) -> Iterator[pl.Expr]:
         yield column.cast(pl.String).alias(letter(index))
 
 
-def _batches(place: Place, frame: pl.LazyFrame) -> Iterator[pl.DataFrame]:
+def _cells(place: Place, frame: pl.LazyFrame) -> Iterator[pl.DataFrame]:
     schema = frame.collect_schema()
-    names = pl.DataFrame({letter(index): [name] for index, name in enumerate(schema)})
-    size, start = BATCH_CELLS // len(schema), 0
-    while True:
-        try:
+    size = BATCH_CELLS // len(schema)
+    for start in count(step=size):
+        with refusing_damage(place, *_DAMAGED):
             cells = frame.slice(start, size).select(_as_text(schema)).collect()
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-            raise _damaged(place) from error
-        batch = lettered(cells, start + 2) if start else lettered(pl.concat([names, cells]), 1)
-        check_cell_lengths(place, batch)
-        yield batch
+        yield cells
         if cells.height < size:
             return
-        start += size

@@ -165,6 +165,29 @@ def letters_of(batch: pl.DataFrame) -> list[str]:
     return [name for name in batch.columns if name.isupper()]
 
 
+def from_rows(rows: Sequence[Sequence[str]]) -> pl.DataFrame:
+    """Rows of any lengths as a frame of text."""
+    columns = {
+        letter(index): [cells[index] or None if index < len(cells) else None for cells in rows]
+        for index in range(max([1, *map(len, rows)]))
+    }
+    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+
+
+def under_headings(
+    place: Place, headings: Sequence[str], frames: Iterator[pl.DataFrame], first_row: int = 1
+) -> Iterator[pl.DataFrame]:
+    """Frames of text as batches, for the formats that keep their headings apart."""
+    row = first_row
+    for cells in frames:
+        batch = lettered(
+            cells if row > first_row else pl.concat([from_rows([headings]), cells]), row
+        )
+        check_cell_lengths(place, batch)
+        row += batch.height
+        yield batch
+
+
 def lettered(cells: pl.DataFrame, first_row: int) -> pl.DataFrame:
     """A frame of text as a batch."""
     names = {name: letter(index) for index, name in enumerate(cells.columns)}

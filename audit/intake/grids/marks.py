@@ -179,7 +179,7 @@ def _xls(data: bytes, name: str) -> Marks:
     marks.rows = {at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden}
     marks.columns = {letter(at) for at, column in sheet.colinfo_map.items() if column.hidden}
     # The xlwt library signs itself so, and stores empty text for every formula and nothing else.
-    uncalculated = book.user_name == "None"
+    uncalculated = b"\x5c\0\x70\0None " in data
     for row, cells in enumerate(sheet.get_rows(), start=1):
         for column, cell in enumerate(cells):
             if cell.ctype == xlrd.XL_CELL_ERROR:

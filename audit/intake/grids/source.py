@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 
-from audit.errors import Place
+from audit.errors import AuditError, Place
 from audit.intake import limits
 from audit.intake.log import refusal
 
@@ -29,6 +29,26 @@ class Bytes(NamedTuple):
     place: Place
     stream: IO[bytes]
     sha256: Callable[[], str]
+    path: Path | None = None
+
+    def beside(self, suffix: str, stem: str | None = None) -> Path | None:
+        """The file in the same folder that has this ending, and the same name or `stem`."""
+        if not self.path:
+            return None
+        wanted = (stem or Path(self.path.name.removesuffix(".gz")).stem) + suffix
+        found = self.path.parent.glob("*")
+        return next((path for path in found if path.name.lower() == wanted.lower()), None)
+
+
+@contextmanager
+def refusing_damage(place: Place, problem: str, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except (AuditError, KeyboardInterrupt, SystemExit):
+        raise
+    # Damaged input fails in many ways, among them Rust panics, which are no Exception.
+    except BaseException as error:
+        raise refusal(place, problem, remedy) from error
 
 
 @contextmanager
@@ -51,7 +71,9 @@ def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
                 stream = cast(io.BufferedReader, io.BytesIO(stream.read()))
                 stack.close()
             sha256 = stack.enter_context(_checksum(stream, size))
-            yield Bytes(place, _unpacked(place, stream, size), sha256)
+            yield Bytes(
+                place, _unpacked(place, stream, size), sha256, None if name == "-" else Path(name)
+            )
         except OSError as error:
             problem = f"It cannot be read: {error.strerror or error}."
             raise refusal(place, problem, "Check the file and its permissions.") from error
@@ -106,11 +128,14 @@ def _unpacked(place: Place, stream: IO[bytes], packed: int) -> IO[bytes]:
     import zlib
 
     # The size that a gzip file declares can lie, so count it.
-    inner, size = gzip.GzipFile(fileobj=stream, mode="rb"), 0
+    inner, size, lines = gzip.GzipFile(fileobj=stream, mode="rb"), 0, 0
     try:
         while block := inner.read(BLOCK_BYTES):
             size += len(block)
             limits.check_unpacked(place, packed, size, limits.FILE_BYTES)
+            lines += block.count(b"\n") or block.count(b"\r")
+            if lines > limits.ROWS:
+                raise limits.past_limit(place, "The file", limits.ROWS, "rows")
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         problem = "This gzip file is damaged or cut off."
         raise refusal(place, problem, "Download or copy it again.") from error

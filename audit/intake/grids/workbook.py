@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache, partial
 
 import fastexcel
 import polars as pl
 
-from audit.errors import AuditError, Place
+from audit.errors import Place
 from audit.intake import limits
 from audit.intake.grids.grid import Grid, Marks, check_cell_lengths, column_index, letter
 from audit.intake.grids.marks import marks_of
-from audit.intake.grids.source import Bytes
+from audit.intake.grids.source import Bytes, refusing_damage
 from audit.intake.grids.workbook_size import check_workbook
-from audit.intake.log import refusal
+
+_DAMAGED = (
+    "This workbook is damaged, cut off or locked with a password.",
+    "Open it in a spreadsheet and save it again.",
+)
 
 
 def sheet_grids(source: Bytes) -> list[Grid]:
@@ -25,7 +28,7 @@ def sheet_grids(source: Bytes) -> list[Grid]:
         raise limits.past_limit(source.place, "The workbook", most, "MB")
     source.stream.seek(0)
     data = source.stream.read()
-    with _refusing_damage(source.place):
+    with refusing_damage(source.place, *_DAMAGED):
         check_workbook(source.place, data)
         book = fastexcel.read_excel(data)
     return [_grid(source.place._replace(sheet=name), book, data) for name in book.sheet_names]
@@ -43,7 +46,7 @@ def _grid(place: Place, book: fastexcel.ExcelReader, data: bytes) -> Grid:
 
 
 def _loaded(place: Place, book: fastexcel.ExcelReader, data: bytes) -> tuple[pl.DataFrame, Marks]:
-    with _refusing_damage(place):
+    with refusing_damage(place, *_DAMAGED):
         marks = marks_of(data, place.sheet or "")
         sheet = book.load_sheet(place.sheet or "", header_row=None, skip_rows=0, dtypes="string")
         marks.sheet_hidden = sheet.visible != "visible"
@@ -69,15 +72,3 @@ def _with_failed_cells(cells: pl.DataFrame, marks: Marks) -> pl.DataFrame:
             texts = texts.scatter(list(failed), list(failed.values()))
         columns.append(texts)
     return pl.DataFrame(columns)
-
-
-@contextmanager
-def _refusing_damage(place: Place) -> Iterator[None]:
-    try:
-        yield
-    except (AuditError, KeyboardInterrupt, SystemExit):
-        raise
-    # Damaged input fails in many ways, among them Rust panics, which are no Exception.
-    except BaseException as error:
-        problem = "This workbook is damaged, cut off or locked with a password."
-        raise refusal(place, problem, "Open it in a spreadsheet and save it again.") from error

@@ -5,17 +5,19 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import IO, NamedTuple
-from xml.parsers import expat
 
 from audit.errors import Place
 from audit.intake import limits
-from audit.intake.grids.grid import letter
-from audit.intake.grids.source import BLOCK_BYTES
+from audit.intake.grids.grid import column_index, letter
+from audit.intake.grids.marks import located, located_in_ods, whole_tags
+from audit.intake.grids.unread import unread_document, unread_zip
 from audit.intake.log import refusal
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+_UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")
 _FREELY_EMPTY_CELLS = 2_000_000
 _EMPTY_PER_FILLED = 200
 
@@ -25,18 +27,26 @@ class _Extent(NamedTuple):
     columns: int
     filled: int
 
+    def reaching(self, rows: int, columns: int, filled: int = 1) -> _Extent:
+        return _Extent(max(self.rows, rows), max(self.columns, columns), self.filled + filled)
+
 
 def check_workbook(place: Place, data: bytes) -> None:
-    # The format of an .xls file bounds its sheets.
-    if not data.startswith(b"PK"):
+    if not data.startswith(b"PK"):  # the format of an .xls file bounds its sheets
+        if (
+            "WordDocument".encode("utf-16-le") in data
+            and "Workbook".encode("utf-16-le") not in data
+        ):
+            raise unread_document(place)
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
+        if "content.xml" not in names and "xl/workbook.xml" not in names:
+            raise unread_zip(place, names)
+        if "mimetype" in names and archive.open("mimetype").read(100).endswith(b".text"):
+            raise unread_document(place)
         size = sum(member.file_size for member in archive.infolist())
         limits.check_unpacked(place, len(data), size, limits.WORKBOOK_BYTES)
-        if "content.xml" not in names and "xl/workbook.xml" not in names:
-            problem = "This is a zip archive or a document, not an .xlsx or .ods workbook."
-            raise refusal(place, problem, "Unpack it, or save the table as .xlsx or CSV.")
         for name in names:
             # Reading a member to its end also proves that it is no larger than it claims.
             with archive.open(name) as member:
@@ -57,42 +67,29 @@ def _check(place: Place, extent: _Extent) -> None:
 
 
 def _xlsx(member: IO[bytes]) -> _Extent:
-    rows, filled, tail = 0, 0, b""
-    columns: set[bytes] = set()
-    while block := member.read(BLOCK_BYTES):
-        text = tail + block
-        end = text.rfind(b">") + 1
-        tail = text[end:][-1000:]
-        if cells := _FILLED_CELL.findall(text, 0, end):
-            letters, numbers = zip(*cells, strict=True)
-            columns.update(letters)
-            rows, filled = max(rows, *map(int, set(numbers))), filled + len(cells)
-    last = max(columns, key=lambda name: (len(name), name), default=b"")
-    width = sum((code - ord("A") + 1) * 26**power for power, code in enumerate(last[::-1][:6]))
-    return _Extent(rows, width, filled)
+    extent = _Extent(0, 0, 0)
+    for text in whole_tags(member):
+        if "worksheets/" in member.name and _UNPLACED_CELL.search(text):
+            return _parsed_xlsx(member)
+        if cells := _FILLED_CELL.findall(text):
+            letters, numbers = map(set, zip(*cells, strict=True))
+            width = 1 + max(column_index(name.decode()) for name in letters)
+            extent = extent.reaching(max(map(int, numbers)), width, len(cells))
+    return extent
 
 
-def _ods(member: IO[bytes]) -> Iterator[_Extent]:
-    """An `.ods` sheet says how often each row and cell repeats."""
-    extents: list[_Extent] = []
-    rows = repeats = column = 0
+def _parsed_xlsx(member: IO[bytes]) -> _Extent:
+    member.seek(0)
+    extent = _Extent(0, 0, 0)
+    for row, column, item in located(member):
+        if item.tag in ("v", "is", "f"):
+            extent = extent.reaching(row, column + 1)
+    return extent
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal rows, repeats, column
-        if tag == "table:table":
-            extents.append(_Extent(0, 0, 0))
-            rows = 0
-        elif tag == "table:table-row":
-            repeats = int(attributes.get("table:number-rows-repeated", 1))
-            rows, column = rows + repeats, 0
-        elif tag in ("table:table-cell", "table:covered-table-cell"):
-            column += int(attributes.get("table:number-columns-repeated", 1))
-            if "office:value-type" in attributes:
-                extents[-1] = _Extent(
-                    rows, max(column, extents[-1].columns), extents[-1].filled + 1
-                )
 
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = start
-    parser.ParseFile(member)
-    yield from extents
+def _ods(member: IO[bytes]) -> Iterable[_Extent]:
+    extents: dict[str, _Extent] = defaultdict(lambda: _Extent(0, 0, 0))
+    for sheet, rows, columns, item in located_in_ods(member):
+        if item.tag.endswith("table-cell") and (item.get("value-type") or item.get("formula")):
+            extents[sheet] = extents[sheet].reaching(rows.stop - 1, columns.stop)
+    return extents.values()
