@@ -1,6 +1,6 @@
 """Every condition's cases beside the births of exactly the same years."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -31,9 +31,20 @@ class Periods(NamedTuple):
     notes: list[str]
 
 
-def matched_periods(study: Study) -> Periods:
+def lists_of(study: Study, condition: str) -> pl.DataFrame:
+    """The `list`s by which each `registry` counted a condition, and if it `has_own_births`."""
+    if not len(study.stored.connection.table("stored_listings").limit(1)):
+        return pl.DataFrame(schema={"registry": str, "list": str, "has_own_births": bool})
+    return study.query("analysis/condition_lists", **_selection(study, condition))
+
+
+def _selection(study: Study, condition: str | None) -> dict[str, Any]:
     first_year, last_year = study.years or (None, None)
-    cases = study.query("analysis/anomaly_cases", first_year=first_year, last_year=last_year)
+    return {"first_year": first_year, "last_year": last_year, "key": condition}
+
+
+def matched_periods(study: Study, condition: str | None = None) -> Periods:
+    cases = study.query("analysis/anomaly_cases", **_selection(study, condition))
     births = study.query("analysis/anomaly_births")
     if cases.is_empty():
         within = f" in --years {study.years}" if study.years else ""

@@ -1,6 +1,7 @@
 -- Every condition's cases in each stored period, at all maternal ages, with the list that they
 -- were counted by and how many have a genetic condition too. Null is "not reported".
--- Reads: selected (registries). Parameters: $first_year and $last_year, or null for every year.
+-- Reads: selected (registries). Parameters: $first_year and $last_year, or null for every year;
+-- $key, or null for every one.
 WITH by_load AS (
     SELECT
         load, registry_id, year_from, year_to, condition,
@@ -11,7 +12,8 @@ WITH by_load AS (
             sum(terminations)
         ]) AS terminations
     FROM current_cases SEMI JOIN selected USING (registry_id)
-    WHERE $first_year IS NULL OR (year_from <= $last_year AND year_to >= $first_year)
+    WHERE ($key IS NULL OR condition = $key)
+        AND ($first_year IS NULL OR (year_from <= $last_year AND year_to >= $first_year))
     GROUP BY ALL
     UNION ALL BY NAME
     -- A suppressed count is reported, but leaves the sum unknown.
@@ -19,7 +21,7 @@ WITH by_load AS (
         load, registry_id, year_from, year_to, condition, true AS suppressed,
         if(measure = 'live_cases', 0, NULL) AS live_cases
     FROM current_gaps SEMI JOIN selected USING (registry_id)
-    WHERE condition IS NOT NULL
+    WHERE condition = coalesce($key, condition)
         AND ($first_year IS NULL OR (year_from <= $last_year AND year_to >= $first_year))
 ),
 counted AS (
@@ -46,6 +48,7 @@ genetic_rows AS (
         coalesce(terminations_early, 0) + coalesce(terminations_late, 0)
             + coalesce(terminations_after_24w, 0) + coalesce(terminations, 0) AS terminated
     FROM current_genetic SEMI JOIN selected USING (registry_id)
+    WHERE $key IS NULL OR condition = $key
 ),
 genetic_sums AS (
     SELECT

@@ -115,7 +115,8 @@ def test_a_check_that_cannot_run_never_passes():
         == "These years came before prenatal diagnosis was in use."
     )
     nothing = audit.check(pl.DataFrame({"maternal_age": [30], "births": [900]}))
-    assert (set(nothing["status"]), len(nothing)) == ({"not_applicable"}, len(checks()))
+    for_anyone = [c for c in checks().values() if c.module.startswith("audit.ascertainment")]
+    assert (set(nothing["status"]), len(nothing)) == ({"not_applicable"}, len(for_anyone))
 
 
 def test_the_most_serious_come_first_and_tests_allow_for_their_number(clean):
