@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from audit.api.prevalence import prevalence_validate as prevalence_validate
     from audit.api.ratio import aoe as aoe
     from audit.api.ratio import simulate as simulate
+    from audit.api.recapture import recapture as recapture
     from audit.api.reference import reference_tables as reference_tables
     from audit.api.report import write_report as write_report
     from audit.api.report import write_reports as write_reports
@@ -53,6 +54,7 @@ _HOMES = {
     "api.prevalence": "life_lost prevalence_births prevalence_chromosomal prevalence_population "
     "prevalence_validate",
     "api.ratio": "aoe simulate",
+    "api.recapture": "recapture",
     "api.reference": "reference_tables",
     "api.store": "load status history undo export",
     "errors": "AuditError DataError InputError OptionError OutputError StoreError",

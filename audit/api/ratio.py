@@ -73,6 +73,8 @@ def simulate(
     condition: str | None = None,
     conditions: PathLike | None = None,
     shortfall: Mapping[str, float] | Sequence[str] | str | None = None,
+    sources: Mapping[str, float] | Sequence[str] | str | None = None,
+    dependence: Mapping[str, float] | Sequence[str] | str | None = None,
 ) -> Result:
     """Simulated counts with `births` a year, written to `output` as CSV if that is given.
 
@@ -81,6 +83,10 @@ def simulate(
 
     With a list of `conditions` the rows are case records, and the table `births` is written
     beside `output`. `shortfall` is the share of a condition that is missed, as `{"vsd": 0.5}`.
+
+    `sources` gives each one's chance of knowing a case, as `{"lab": 0.8, "hospital": 0.6}`, and
+    `dependence` the odds ratio of a pair, as `{"lab*hospital": 3}`. The rows are then like an
+    export, of the cases that any source knew. The table `truth` has each registry's `total`.
     """
     if seed < 0:
         raise OptionError(f"--seed {seed} must be 0 or more.")
@@ -99,7 +105,11 @@ def simulate(
         name=registry,
     )
     settings = {**vars(scenario), "years": str(scenario.years), "seed": seed}
+    if dependence and not sources:
+        raise OptionError('--dependence needs sources, as in --sources "a=0.8,b=0.6,c=0.5".')
     if conditions is not None:
+        if sources:
+            raise OptionError("Give --sources for counts or --conditions for records, not both.")
         if condition is not None:
             raise OptionError("Give --condition for counts or --conditions for records, not both.")
         from audit.api.simulated_records import simulated_records
@@ -111,6 +121,13 @@ def simulate(
     if described(key).rates is None:
         raise OptionError(f'--condition "{key}" has no curve by maternal age to simulate from.')
     counts = simulate_counts(scenario, Method.choose(key), seed)
+    tables = {}
+    if sources:
+        from audit.capture_recapture.simulation import Planted, plant_sources
+
+        planted = Planted.of(sources, dependence or ())
+        counts, tables["truth"] = plant_sources(counts, planted, seed)
+        settings |= planted.settings
     if output is not None:
         write_csv(counts, output)
-    return Result.of(counts, ["These data are simulated, not real."], settings)
+    return Result.of(counts, ["These data are simulated, not real."], settings, tables)

@@ -34,6 +34,7 @@ COMMANDS = {
     "sensitivity": "explain",
     "compare": "explain",
     "anomalies": "anomalies",
+    "recapture": "recapture",
     "prevalence": "prevalence",
     "life-lost": "life_lost",
     "report": "report",

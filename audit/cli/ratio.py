@@ -103,6 +103,18 @@ def _share(flag: str, help_text: str, default: float | None = None) -> options.D
     multiple=True,
     help="With --conditions: the share of a condition's cases that is missed. Repeatable.",
 )
+@click.option(
+    "--sources",
+    metavar='"A=0.8,B=0.6"',
+    multiple=True,
+    help="Plant sources for recapture, each with its chance of knowing a case.",
+)
+@click.option(
+    "--dependence",
+    metavar='"A*B=3"',
+    multiple=True,
+    help="With --sources: the odds ratio between two of them. Default: 1, independent.",
+)
 def simulate(output: str, **given: Any) -> None:
     """Write a simulated registry with a known ascertainment.
 
@@ -116,3 +128,6 @@ def simulate(output: str, **given: Any) -> None:
         click.echo(printable(f"Wrote {records} to {output}, and the births to {births}"))
         return
     click.echo(printable(f"Wrote {counted(len(result), 'row')} of simulated counts to {output}"))
+    if "truth" in result.tables:
+        columns = [count("True total", "total"), count("Seen", "seen")]
+        print_table(result.tables["truth"], [words("Registry", "registry"), *columns])

@@ -1,0 +1,1 @@
+"""Completeness from how the sources overlap: a second opinion, which needs no curve."""
