@@ -23,7 +23,7 @@ from audit.intake.pipeline import Reading
 from audit.names import name_key, tidy_name
 from audit.reference.conditions import conditions
 from audit.store import connection as database
-from audit.store.selection import Selection
+from audit.store.selection import InDatabase
 from audit.text import listed
 from audit.years import YearRange
 
@@ -127,7 +127,7 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
         hint = " To select years, use --years." if "year" in unusable else ""
         raise OptionError(f"{flags}: only for reading files, and no file is given.{hint}")
     with database.reading(database.database_path(options.get("db"))) as connection:
-        stored = Selection.stored(connection, registry_names(options.get("registry")))
+        stored = InDatabase.of(connection, registry_names(options.get("registry")))
         if not stored.registries:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
         study = _with_known_condition(Study(stored, years, ages, condition))
@@ -139,7 +139,7 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
 def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
     """The same, for work that takes long: on a copy in memory, which leaves the database free."""
     with opened_study(files, options) as study:
-        return study if study.stored.is_in_memory else study.with_data(study.data)
+        return study.with_data(study.data) if isinstance(study.stored, InDatabase) else study
 
 
 def _with_known_condition(study: Study) -> Study:

@@ -12,7 +12,7 @@ from audit.ages import AgeRange
 from audit.dataset import DEFAULT_CONDITION, Dataset, Source
 from audit.dataset import PERIOD as PERIOD
 from audit.names import is_simulated
-from audit.store.selection import Selection
+from audit.store.selection import InMemory, Selection
 from audit.words import Sentence, say
 from audit.years import YearRange, periods_text
 
@@ -40,17 +40,17 @@ class Study:
         ages: AgeRange | None = None,
         condition: str = DEFAULT_CONDITION,
     ) -> Study:
-        return cls(Selection.of(data), years, ages, condition)
+        return cls(InMemory.of(data), years, ages, condition)
 
     def with_data(self, data: Dataset) -> Study:
         """The same selection, asked of other counts."""
-        return replace(self, stored=Selection.of(data))
+        return replace(self, stored=InMemory.of(data))
 
     def only(self, registries: Iterable[str]) -> Study:
         return replace(self, stored=self.stored.only(registries))
 
     def without_reading_notes(self) -> Study:
-        return replace(self, stored=replace(self.stored, notes=(), whole=self.stored))
+        return replace(self, stored=replace(self.stored, notes=()))
 
     def query(
         self,

@@ -13,7 +13,7 @@ from audit.dataset import (
     Dataset,
 )
 from audit.store.queries import Connection
-from audit.store.selection import Selection
+from audit.store.selection import InDatabase
 from audit.text import listed
 from audit.years import period_label
 
@@ -22,7 +22,7 @@ _GAP_MARK = ".."
 
 def read_everything(connection: Connection, registries: Sequence[str] = ()) -> Dataset:
     """The `Dataset` that went in, for the registries named or for all."""
-    return Selection.stored(connection, registries).dataset()
+    return InDatabase.of(connection, registries).dataset()
 
 
 def export_table(data: Dataset) -> pl.DataFrame:

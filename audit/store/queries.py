@@ -24,13 +24,16 @@ SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",
 }
 _STARTING = Lock()
+_ROWS_IN_A_BATCH = 122_880
 
 
 class _ArrowStream:
     """Shows DuckDB a frame through the Arrow C interface alone, which needs no pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame
+        # DuckDB gives each batch to one thread.
+        batches = frame.iter_slices(_ROWS_IN_A_BATCH) if len(frame) > _ROWS_IN_A_BATCH else [frame]
+        self._frame = pl.concat(batches, rechunk=False)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._frame.__arrow_c_stream__(requested_schema)
@@ -41,13 +44,18 @@ def _text(name: str) -> str:
     return (SQL / f"{name}.sql").read_text(encoding="utf-8")
 
 
+def register(connection: Connection, name: str, frame: pl.DataFrame) -> None:
+    """Let this connection's queries read the frame, in place, as a table."""
+    connection.register(name, _ArrowStream(frame))
+
+
 @contextmanager
 def registered(
     connection: Connection, frames: Mapping[str, pl.DataFrame], views: Sequence[str] = ()
 ) -> Iterator[None]:
     """Each frame as a table under its key, and each query in `views` under its file's name."""
     for name, frame in frames.items():
-        connection.register(name, _ArrowStream(frame))
+        register(connection, name, frame)
     for view in views:
         connection.register(Path(view).name, connection.sql(_text(view)))
     yield
