@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench birth-limits kills wheel installs pango chromium
+.PHONY: demo test lint docs bench alarms birth-limits kills wheel installs pango chromium
 
 demo: .venv/.installed pango
 	@$(BIN)/registry-audit demo -o demo
@@ -19,9 +19,12 @@ docs: .venv/.installed
 	$(BIN)/python scripts/generate_docs.py
 
 # Compiled first, as an installed package is.
-bench: .venv/.installed .venv/peer/.installed pango
+bench: .venv/.installed .venv/peer/.installed .venv/released/.installed pango
 	@$(BIN)/python -m compileall -q audit
-	@$(BIN)/python tests/benchmarks/bench.py --peer .venv/peer/bin/python $(ROWS)
+	@$(BIN)/python -m tests.benchmarks.bench $(ROWS)
+
+alarms: .venv/.installed-dev
+	REGISTRIES=2000 $(BIN)/pytest -q -s tests/ascertainment/test_check_power.py
 
 birth-limits: .venv/.installed-dev
 	$(BIN)/python -m tests.prevalence.coverage
@@ -39,6 +42,13 @@ installs: .venv/.installed-dev pango
 .venv/peer/.installed: | $(BIN)/python
 	@$(PYTHON) -m venv .venv/peer
 	@.venv/peer/bin/python -m pip install --quiet --disable-pip-version-check pandas PHStatsMethods
+	@touch $@
+
+# The first release, from this repository's history, on the same libraries as today's code.
+.venv/released/.installed: | $(BIN)/python
+	@git archive --prefix=released/ -o .venv/released.tar.gz 46898cc
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --upgrade \
+		--target .venv/released .venv/released.tar.gz
 	@touch $@
 
 $(BIN)/python:

@@ -1,14 +1,20 @@
 """Planted faults raise their own checks, and clean registries seldom raise any.
 
-Each run is 300 simulated registries: 100,000 births a year for ten years, 60% of cases terminated.
+The simulated registries have 100,000 births a year for ten years, and 60% of cases terminated.
+`make alarms` runs 2,000 of them for each figure, and prints those in docs/methods.md.
 """
+
+import os
 
 import numpy as np
 import polars as pl
 import pytest
 
 import audit
+from audit.ascertainment.method import Method
+from audit.ascertainment.simulation import Scenario, simulate_counts
 
+REGISTRIES = int(os.environ.get("REGISTRIES", 200))
 TERMINATIONS = ["terminations_early", "terminations_late"]
 CASES = ["live_cases", "stillborn_cases", *TERMINATIONS]
 AGE, YEAR = pl.col("maternal_age"), pl.col("year")
@@ -16,7 +22,7 @@ AGE, YEAR = pl.col("maternal_age"), pl.col("year")
 
 @pytest.fixture(scope="module")
 def clean():
-    return pl.DataFrame(audit.simulate(registries=300, seed=11))
+    return pl.DataFrame(audit.simulate(registries=REGISTRIES, seed=11))
 
 
 def thinned(counts, chance, columns=CASES):
@@ -51,7 +57,7 @@ def share_raised(counts):
 def test_a_planted_fault_raises_its_check(clean, check):
     share = share_raised(FAULTS[check](clean))[check]
     print(f"{check}: {share:.1%}")
-    assert share >= 0.8
+    assert share >= 0.95
 
 
 def test_false_alarms(clean):
@@ -61,7 +67,18 @@ def test_false_alarms(clean):
     assert {check: share for check, share in shares.items() if share > allowed[check]} == {}
 
 
+@pytest.mark.parametrize("curve", ["hecht-hook-1996", "morris-2002", "cuckle-1987"])
+def test_the_shape_of_a_curve_raises_few_alarms_on_age(curve):
+    counts = simulate_counts(Scenario(registries=REGISTRIES), Method.choose(rates=curve), seed=13)
+    shares = share_raised(counts)
+    print(
+        f"{curve}: {shares['age_heterogeneity']:.1%} heterogeneity, {shares['age_trend']:.1%} trend"
+    )
+    assert shares["age_heterogeneity"] <= 0.15
+    assert shares["age_trend"] <= 0.07
+
+
 def test_small_registries_raise_no_more_alarms():
-    shares = share_raised(audit.simulate(registries=300, births=2000, seed=12))
+    shares = share_raised(audit.simulate(registries=REGISTRIES, births=2000, seed=12))
     assert shares.pop("precision") > 0.9
     assert max(shares.values()) <= 0.13

@@ -6,11 +6,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-
-# On a shared machine, the median of five short runs moves by a fifth.
-LEAST_SECONDS = 45
 
 
 @dataclass
@@ -19,38 +16,48 @@ class Side:
 
     commands: list[list]
     prepare: Callable[[], None] = lambda: None
+    variables: dict[str, str] = field(default_factory=dict)
+
+    def environment(self):
+        return {**os.environ, **self.variables}
 
 
 @dataclass
 class Measured:
     seconds: float
+    cpu: float
     megabytes: float
     output: str
 
 
 def run(side: Side, folder: Path) -> Measured:
     side.prepare()
-    peak, start = 0, time.perf_counter()
+    peak, cpu, start = 0, 0, time.perf_counter()
     for command in side.commands:
         with (folder / "out").open("wb") as out, (folder / "err").open("wb") as err:
-            process = subprocess.Popen([*map(str, command)], stdout=out, stderr=err, cwd=folder)
+            settings = {"stdout": out, "stderr": err, "cwd": folder, "env": side.environment()}
+            process = subprocess.Popen([*map(str, command)], **settings)
             _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             sys.exit(f"{command} failed:\n{(folder / 'err').read_text()}")
+        cpu += usage.ru_utime + usage.ru_stime
         peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-    return Measured(time.perf_counter() - start, peak / 1e6, (folder / "out").read_text())
+    return Measured(time.perf_counter() - start, cpu, peak / 1e6, (folder / "out").read_text())
 
 
-def side_by_side(ours: Side, other: Side, folder: Path, repeats: int) -> list[Measured]:
+def side_by_side(
+    ours: Side, other: Side, folder: Path, repeats: int, seconds: float
+) -> list[Measured]:
     """Medians of runs that take turns, after one of ours that warms the caches."""
     run(ours, folder)
-    pairs, end = [], time.monotonic() + LEAST_SECONDS
+    pairs, end = [], time.monotonic() + seconds
     while len(pairs) < repeats or time.monotonic() < end:
         pairs.append((run(ours, folder), run(other, folder)))
     return [
         Measured(
             statistics.median(one.seconds for one in runs),
+            statistics.median(one.cpu for one in runs),
             max(one.megabytes for one in runs),
             runs[-1].output,
         )
