@@ -1,4 +1,4 @@
-"""Finds `reference/`, `sql/` and `templates/`: inside an installed package, or in a checkout."""
+"""Finds the folders of data: inside an installed package, or in a checkout."""
 
 from pathlib import Path
 
@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 REFERENCE = _ROOT / "reference"
 SQL = _ROOT / "sql"
 TEMPLATES = _ROOT / "templates"
+TRANSLATIONS = _ROOT / "translations"

@@ -9,15 +9,17 @@ template; text, which is never translated; another `Sentence`; or a list of thos
 |---|---|
 | `amount` | 1,204 or 3.5: a decimal only if there is one |
 | `cases` | 238 or 3.5: whole from 10 up |
+| `mean` | 238 or 1.0: the same, but never a bare 1, so that a plural can follow |
 | `limit` | 0.87, or 0.996 where 1.00 would hide the side |
 | `percent` | 13%, "under 1%" or "over 99%" |
 | `level` | 95% or 99.8% |
 | `p` | P = 0.026 or P < 0.001 |
+| `capital` | Words as they start a line |
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from string import Formatter
 from typing import Any, Literal
@@ -28,14 +30,15 @@ from audit.text import amount, cases_text, level, limit_text, listed, p_text, ro
 # "staff" may stand in the audit. "operator" speaks of options and files, and stays in English.
 Audience = Literal["public", "staff", "operator"]
 _WIDEST_FIRST: tuple[Audience, ...] = ("public", "staff", "operator")
-_NUMBER_FORMATS = {
+_NUMBER_FORMATS: dict[str, Callable[[float], str]] = {
     "amount": amount,
     "cases": cases_text,
+    "mean": lambda value: "1.0" if cases_text(value) == "1" else cases_text(value),
     "limit": limit_text,
     "level": level,
     "p": p_text,
 }
-TOGETHER = "{sentences:together}"
+_SEPARATORS = {"sentences": " ", "labels": ", ", "clauses": "; ", "headings": " · "}
 
 
 @dataclass(frozen=True)
@@ -86,8 +89,8 @@ class English(Formatter):
     """Fills in a template. A report's language overrides the last three methods."""
 
     def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec == "together":
-            return " ".join(filter(None, map(self.text, value)))
+        if format_spec in _SEPARATORS:
+            return _SEPARATORS[format_spec].join(map(self.text, value))
         if isinstance(value, list | tuple):
             value = Listed(value)
         if isinstance(value, Listed):
@@ -96,6 +99,9 @@ class English(Formatter):
                 rest = say("{number:,.0f} more", number=len(items) - value.most + 1)
                 items = [*items[: value.most - 1], rest]
             return self.list_of([self.format_field(i, format_spec) for i in items], value.joiner)
+        if format_spec == "capital":
+            text = self.text(value)
+            return text[:1].upper() + text[1:]
         if isinstance(value, str) or not format_spec:
             return self.text(value if isinstance(value, str) else str(value))
         if format_spec == "percent":
@@ -131,11 +137,13 @@ def say_stored(template: str, /, **values: Any) -> Sentence:
     return Sentence(Wording(template, values))
 
 
-def together(*sentences: str | None) -> Sentence:
-    """Whole sentences in a row, less any None, for the narrowest of their audiences."""
-    kept = tuple(filter(None, sentences))
+def together(
+    *parts: str | None, kind: Literal["sentences", "labels", "clauses", "headings"] = "sentences"
+) -> Sentence:
+    """Whole sentences or labels in a row, less any None, for the narrowest of their audiences."""
+    kept = tuple(filter(None, parts))
     narrowest = max(map(audience_of, kept), key=_WIDEST_FIRST.index, default=_WIDEST_FIRST[0])
-    return Sentence(Wording(TOGETHER, {"sentences": kept}, audience=narrowest))
+    return Sentence(Wording(f"{{parts:{kind}}}", {"parts": kept}, audience=narrowest))
 
 
 def audience_of(note: str) -> Audience:

@@ -1,7 +1,7 @@
 """Reports as PDF, HTML or a workbook."""
 
 import os
-import shlex
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -19,23 +19,29 @@ from audit.api.options import (
     open_study,
     registry_names,
 )
+from audit.ascertainment.disclosure import Gate
 from audit.ascertainment.worksheet import build_worksheet
 from audit.completion.study import Study
 from audit.errors import OptionError, OutputError
 from audit.files import PathLike
+from audit.prevalence.life_lost import LifeLostSettings
+from audit.questions import option_text
 from audit.reference.catalogue import catalogue
 from audit.reference.rates import POOLED
-from audit.report.appearance import choose_appearance, names_a_file
-from audit.report.compose import SMALL_COUNT, Plan
+from audit.report.appearance import choose_appearance, names_a_file, paragraphs
+from audit.report.compose import SMALL_COUNT
+from audit.report.contents import CONTENTS, SUMMARY, check_keys
 from audit.report.file_names import file_stems
+from audit.report.language import bundled_languages, choose_language
 from audit.report.pdf import require_weasyprint
+from audit.report.plan import Plan
 from audit.report.settings_file import read_settings
 from audit.report.writing import FORMS, Job, Written, write, write_each
 from audit.result import Result
 from audit.store.connection import database_path
 
 _APPEARANCE = ("title", "organisation", "logo", "foreword", "templates", "paper")
-_MAY_NAME_FILES = ("logo", "config", "rates", "losses")
+_MAY_NAME_FILES = ("logo", "config", "rates", "losses", "language")
 # With --anonymise, these could give a name away.
 _MAY_NAME_REGISTRIES = (
     "registry",
@@ -48,10 +54,17 @@ _MAY_NAME_REGISTRIES = (
     "foreword",
     *_MAY_NAME_FILES,
 )
+_IS_A_COMPARISON = (
+    "There are several registries, so this is their comparison. For one registry's own report, "
+    "give --registry; for them all, --each."
+)
 
 
 class ReportOptions(AuditOptions, total=False):
-    """`config` is a TOML file of these same options; those given here come first."""
+    """`config` is a TOML file of these same options; those given here come first.
+
+    `text` adds the registry's own words, or those of a text file, to sections by their keys.
+    """
 
     title: str | None
     organisation: str | None
@@ -63,6 +76,10 @@ class ReportOptions(AuditOptions, total=False):
     anonymise: bool | None
     highlight: str | Sequence[str] | None
     benchmark: bool | None
+    language: PathLike | None
+    without: str | Sequence[str] | None
+    text: Mapping[str, PathLike] | None
+    general_expectancy: float | None
     config: PathLike | None
 
 
@@ -76,7 +93,10 @@ def write_report(*files: Inputs, output: PathLike, **options: Unpack[ReportOptio
     if form not in FORMS:
         raise OptionError(f"-o {output} must end in .pdf, .html or .xlsx.")
     job = _job(flattened(files), given(options, ReportOptions), Path(output), form)
-    return _result([write(job)], job.study)
+    result = _result([write(job)], job.study)
+    if len(job.study.registries) > 1 and not given(options, ReportOptions).get("registry"):
+        result.notes = [*result.notes, _IS_A_COMPARISON]
+    return result
 
 
 def write_reports(
@@ -131,57 +151,76 @@ def _job(inputs: list[Input], typed: dict[str, Any], target: Path, form: str) ->
         **{name: options[name] for name in _APPEARANCE if name in options}
     )
     anonymise = bool(options.get("anonymise"))
-    plan = Plan(
-        choose_method(options),
-        _command(inputs, typed, f"-o report.{form}", anonymise=anonymise),
-        appearance.title,
-        options.get("suppress"),
-        anonymise,
-        registry_names(options.get("highlight")),
-        bool(options.get("benchmark")),
-    )
+    plan = _plan(options, _command(inputs, typed, f"-o report.{form}", anonymise=anonymise))
     if form == "pdf":
         require_weasyprint()
     named = [*inputs, database_path(options.get("db")), *(options.get(n) for n in _MAY_NAME_FILES)]
-    if "foreword" in options and names_a_file(options["foreword"]):
-        named.append(options["foreword"])
+    own_words = [options.get("foreword", ""), *options.get("text", {}).values()]
+    named += [words for words in own_words if names_a_file(words)]
     if appearance.templates:
         named += appearance.templates.rglob("*")
     protected = [item for item in named if isinstance(item, str | os.PathLike)]
     return Job(open_study(inputs, options), plan, appearance, target, form, protected)
 
 
+def _plan(options: Mapping[str, Any], command: str) -> Plan:
+    without, own_text = options.get("without", ()), options.get("text", {})
+    without = (without,) if isinstance(without, str) else tuple(without)
+    check_keys(without, "--without", also=CONTENTS)
+    check_keys(own_text, "The setting text", also=SUMMARY)
+    if "general_expectancy" in options:
+        LifeLostSettings(general={"both": options["general_expectancy"]})  # refuses a wild one
+    return Plan(
+        choose_method(options),
+        command,
+        Gate(options.get("suppress")),
+        choose_language(options.get("language")),
+        options.get("title"),
+        bool(options.get("anonymise")),
+        registry_names(options.get("highlight")),
+        bool(options.get("benchmark")),
+        options.get("general_expectancy"),
+        without,
+        {key: paragraphs(text, f"The text for {key},") for key, text in own_text.items()},
+    )
+
+
 def _command(
     inputs: Sequence[Input], options: Mapping[str, Any], ending: str, *, anonymise: bool = False
 ) -> str:
     """The command line for these options. Its output's name is fixed, or the bytes would vary."""
-    words = [
+    files = (
         "FILE" if anonymise or isinstance(file, pl.DataFrame) else str(file) for file in inputs
-    ]
+    )
+    words = [file if re.fullmatch(r"[\w./-]+", file) else f'"{file}"' for file in files]
     for name, value in sorted(options.items()):
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, bool):
-            words += [flag] * value
+        if value is True:
+            words.append("--" + name.replace("_", "-"))
+        if isinstance(value, bool) or name == "text":  # only a settings file can hold that
             continue
         if isinstance(value, Mapping):
             value = [f"{ours}={theirs}" for ours, theirs in value.items()]
         elif name in ("years", "ages") and isinstance(value, tuple):
             value = "-".join(map(str, value))
         values = value if isinstance(value, list | tuple) else [value]
-        if anonymise and name in _MAY_NAME_REGISTRIES and values[0] not in catalogue():
+        if (
+            anonymise
+            and name in _MAY_NAME_REGISTRIES
+            and values[0] not in (*catalogue(), *bundled_languages())
+        ):
             values = [name.upper()]
-        words += [word for item in values for word in (flag, str(item))]
-    return " ".join(["registry-audit report", *map(shlex.quote, words), ending])
+        words += [option_text(name, str(item)) for item in values]
+    return " ".join(["registry-audit report", *words, ending])
 
 
 def _result(reports: list[Written], study: Study) -> Result:
     schema = pl.Schema({"registry": str, "file": str, "small_counts": bool, "error": str})
-    rows = pl.DataFrame([tuple(report) for report in reports], schema, orient="row")
-    notes = list(study.notes)
+    rows = pl.DataFrame([report[: len(schema)] for report in reports], schema, orient="row")
+    notes = [*study.notes, *(note for report in reports for note in report.notes)]
     if small := rows["small_counts"].sum():
         which = "The report shows" if len(rows) == 1 else f"{small} of the reports show"
         notes.append(
-            f"{which} case counts under {SMALL_COUNT}, which could identify a family. Before you "
-            f"publish, consider --suppress {SMALL_COUNT}."
+            f"{which} case counts under {SMALL_COUNT}, which could identify a family. For a "
+            f"report to publish, give --suppress {SMALL_COUNT}."
         )
     return Result.of(rows, notes)

@@ -1,46 +1,43 @@
-"""One year set against the years before it."""
+"""One year set against the years before it, from released figures alone."""
 
-import polars as pl
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
 
-from audit.ascertainment.ratio import with_ratio
-from audit.ascertainment.worksheet import Worksheet
-from audit.dataset import TIMED_TERMINATIONS, whole_sums
-from audit.stats.intervals import ratio_of_ratios
+from audit.ascertainment.disclosure import Row, limits_of_quotient
+from audit.completion.study import Study
+from audit.years import YearRange
 
 POOLED_YEARS = 5
-_OLDER_MOTHERS_FROM = 35
+Change = Literal["rise", "fall", "chance"]
 
 
-def year_and_before(sheet: Worksheet, year: int) -> pl.DataFrame:
-    """Two rows, `earlier` and `this`: yearly means, shares and the ratio. Null where unknown.
+def five_years(study: Study) -> Study | None:
+    """Where one year is selected: that year and the four before it."""
+    if study.years is None or study.years.first != study.years.last:
+        return None
+    return replace(study, years=YearRange(study.years.last - POOLED_YEARS + 1, study.years.last))
 
-    `differs` says whether the two ratios are further apart than chance explains; `reporting` is
-    the share of periods that report terminations.
-    """
-    periods = sheet.periods.select("unit", "terminations_reported")
-    cells = sheet.named_cells().join(periods, on="unit", maintain_order="left")
-    rows = pl.concat([cells, sheet.summaries], how="diagonal_relaxed")
-    span = pl.col("year_to") - pl.col("year_from") + 1
-    older = pl.col("births").filter(pl.col("age") >= _OLDER_MOTHERS_FROM).sum()
-    terminations = pl.sum_horizontal(TIMED_TERMINATIONS).sum()
-    by_age = pl.col("age").is_not_null().all()
-    has_cases = pl.col("terminations_reported").all() & by_age & (pl.col("cases").sum() > 0)
 
-    sums = rows.group_by(this=pl.col("year_from") == year).agg(
-        *whole_sums("births", "observed", "expected", "variance"),
-        reporting=pl.col("terminations_reported").mean(),
-        first=pl.min("year_from"),
-        years=span.filter(pl.col("year_from").is_first_distinct()).sum(),
-        older_percent=pl.when(by_age).then(100 * older / pl.col("births").sum()),
-        terminated_percent=pl.when(has_cases).then(100 * terminations / pl.col("cases").sum()),
-    )
-    yearly = pl.col("births", "observed", "expected") / pl.col("years")
-    sums = with_ratio(sums.sort("this"), sheet.method)
-    differs = None
-    if sums["aoe"].count() == 2:
-        observed, expected = zip(*sums["observed", "expected"].rows(), strict=True)
-        _, lower, upper = ratio_of_ratios(observed, expected, sheet.method.confidence)
-        differs = upper < 1 or lower > 1
-    return sums.with_columns(
-        yearly.name.suffix("_a_year"), pl.col("older_percent").fill_nan(None), differs=differs
-    )
+def earlier_years(this: Row, pooled: Row, sums: Sequence[str], counts: Sequence[str]) -> Row:
+    """The pooled years less this one, so that no further count has to be released."""
+    earlier: dict[str, Any] = {
+        name: None if None in (pooled[name], this[name]) else pooled[name] - this[name]
+        for name in (*sums, *counts)
+    }
+    for name in counts:
+        least, most = f"{name}_least", f"{name}_most"
+        if pooled[most] is None or this[most] is None:
+            earlier |= {least: None, most: None}
+            continue
+        earlier[least] = max(pooled[least] - this[most], 0.0)
+        earlier[most] = max(pooled[most] - this[least], 0.0)
+        if earlier[least] == 0 < earlier[most]:  # no more than the rounding of the two
+            earlier[name] = None
+    return earlier
+
+
+def change(this: Row, earlier: Row, count: str, base: str, confidence: float) -> Change:
+    """Whether `count` per `base` moved by more than chance and the rounding explain."""
+    lower, upper = limits_of_quotient((this, earlier), count, base, confidence)
+    return "rise" if lower > 1 else "fall" if upper < 1 else "chance"

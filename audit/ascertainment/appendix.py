@@ -1,10 +1,9 @@
-"""One registry's sum, laid out by age as in Appendix 1 of Leoncini 2010, and its outcomes."""
+"""One registry's sum, laid out by age as in Appendix 1 of Leoncini 2010."""
 
 import polars as pl
 
 from audit.ages import ALL_AGES
 from audit.ascertainment.worksheet import COMPLETE_OUTCOMES, Worksheet
-from audit.dataset import TIMED_TERMINATIONS
 
 _SUMMED = ("births", "cases", *COMPLETE_OUTCOMES, "observed", "expected")
 
@@ -30,19 +29,3 @@ def appendix(sheet: Worksheet) -> pl.DataFrame:
     return pl.concat([by_age, total], how="diagonal").with_columns(
         aoe=pl.when(pl.col("expected") > 0).then(pl.col("observed") / pl.col("expected"))
     )
-
-
-def outcome_totals(sheet: Worksheet) -> pl.DataFrame:
-    """Cases by `outcome` at the audited ages, with their `share`; null where not reported."""
-    stillbirths, terminations = sheet.periods.select(
-        pl.any("stillbirths_reported"),
-        (pl.col("terminations_reported") | (pl.col("all_terminations") > 0)).any(),
-    ).row(0)
-    counts = sheet.cells.select(
-        live=pl.col("live_cases").sum(),
-        stillborn=pl.when(stillbirths).then(pl.col("stillborn_cases").sum()),
-        terminated=pl.when(terminations).then(pl.sum_horizontal(TIMED_TERMINATIONS).sum()),
-        all=pl.col("cases").sum(),
-    ).unpivot(variable_name="outcome", value_name="cases")
-    everything = pl.col("cases").last()
-    return counts.with_columns(share=pl.when(everything > 0).then(pl.col("cases") / everything))

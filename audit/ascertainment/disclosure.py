@@ -1,138 +1,175 @@
-"""What a report may show when case counts below a threshold must stay hidden.
+"""The one gate between the cases and a public report.
 
-Only one-way totals are shown, so no cell of the table by year, age and outcome is. Neighbouring
-ages or years are pooled until each group is large enough, which leaves no remainder to subtract.
-Adjusted counts are weighted sums, whose decimals could betray a few terminations; where they
-could, the count is rounded to whole cases before anything is derived from it.
+Each count is rounded on its own to a multiple of N, and one that would round to 0 or N is released
+only as under 1.5 N. All else is worked out from what was released and from the births, so no
+decimal, total, interval or later report can give back more.
+
+A released count is three columns: `cases`, null where it is "fewer than 8", and the bounds
+`cases_least` and `cases_most`. With no N all three are the exact count, so one section of a report
+serves both of its readers.
 """
 
-from dataclasses import dataclass, replace
-from typing import Final
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
 from audit.ascertainment.method import Method
-from audit.ascertainment.ratio import SUMS, with_ratio
-from audit.ascertainment.worksheet import COMPLETE_OUTCOMES, Worksheet
-from audit.dataset import TIMED_TERMINATIONS, whole_sums
+from audit.ascertainment.ratio import NOT_ASSESSABLE, with_ratio
+from audit.errors import OptionError
+from audit.stats.intervals import exact_limits, ratio_of_ratios
 
-# From this many cases, a ratio to two decimals no longer tells apart fractions of a case.
-_LARGE = 100
-_ADDED = (*SUMS, *COMPLETE_OUTCOMES)
-_IN_OBSERVED = ("live_cases", *TIMED_TERMINATIONS)
-_FROM_CASES = ("cases", "observed", "aoe", "lower", "upper", "verdict", "missing_cases")
+Row = Mapping[str, Any]
 
-
-def sums_by(sheet: Worksheet, *keys: str | pl.Expr) -> pl.DataFrame:
-    """The worksheet's counts and summaries added up, with each outcome; null where unknown."""
-    rows = pl.concat([sheet.named_cells(), sheet.summaries], how="diagonal_relaxed")
-    return rows.group_by(*keys).agg(whole_sums(*_ADDED)).sort(pl.exclude(_ADDED))
-
-
-def pool(sums: pl.DataFrame, first: str, last: str, groups: list[int]) -> pl.DataFrame:
-    """Add up the rows that share a number in `groups`; `first` and `last` bound each row."""
-    grouped = sums.group_by(pl.Series("group", groups, pl.Int32), maintain_order=True)
-    return grouped.agg(pl.min(first), pl.max(last), *whole_sums(*_ADDED)).drop("group")
+_DIGITS = 6  # sums taken in another order differ further down
+# The columns of `ratios` that hang on the births and on what is reported, and on no count of cases.
+_BESIDE_A_RATIO = (
+    "registry",
+    "year",
+    "year_from",
+    "year_to",
+    "years",
+    "births",
+    "expected",
+    "terminations_reported",
+    "any_terminations",
+    "before_prenatal_diagnosis",
+    "reduction_applied",
+    "reduction",
+    "basis",
+)
 
 
 @dataclass(frozen=True)
-class Disclosure:
-    """Counts above zero and below `threshold` are hidden."""
+class Gate:
+    """`multiple` is the N of `--suppress`; None lets exact counts through, for the staff."""
 
-    threshold: int
+    multiple: int | None = None
 
-    def small(self, *columns: str | pl.Expr) -> pl.Expr:
-        values = (pl.col(column) if isinstance(column, str) else column for column in columns)
-        between = ((value > 1e-9) & (value < self.threshold - 1e-9) for value in values)
-        return pl.any_horizontal(between).fill_null(False)
+    def __post_init__(self) -> None:
+        if self.multiple is not None and self.multiple < 2:
+            raise OptionError(
+                "--suppress N rounds counts to multiples of N, so N must be 2 or more."
+            )
 
-    def is_hidden(self) -> pl.Expr:
-        # With a threshold of 2, "hidden" would mean 1 unless none were hidden too.
-        none = (pl.col("observed") == 0) & (self.threshold == 2)
-        return self.small("observed", "births") | none
+    @property
+    def public(self) -> bool:
+        return self.multiple is not None
 
-    def pooled(self, sums: pl.DataFrame, first: str, last: str) -> pl.DataFrame:
-        """Neighbouring rows added up until none is small."""
-        if not sums.select(self.is_hidden().any()).item():
-            return sums
-        groups, number, held = [], 0, (0.0, 0.0)
-        for observed, births in sums.select("observed", "births").iter_rows():
-            groups.append(number)
-            held = (held[0] + observed, held[1] + (self.threshold if births is None else births))
-            if min(held) >= self.threshold:
-                number, held = number + 1, (0.0, 0.0)
-        # What is left over joins the last full group.
-        return pool(sums, first, last, [min(group, max(number - 1, 0)) for group in groups])
+    def counts(
+        self, rows: pl.DataFrame, keep: Sequence[str], counts: Sequence[str]
+    ) -> pl.DataFrame:
+        """The columns `keep`, which must tell nothing of the cases, and the released `counts`.
 
-    def ratios(self, sums: pl.DataFrame, method: Method, *, parts: bool = False) -> pl.DataFrame:
-        """Ratios fit to show, marked `hidden` where there is none.
-
-        `parts` says that the rows belong to one whole: then one exact row could be subtracted to
-        unmask another, and unadjusted cases beside adjusted ones would show the outcomes.
+        A count that was not reported is null, and so are its bounds.
         """
-        rounds = self.small(*_IN_OBSERVED)
-        rounds = (rounds.any() if parts else rounds) & (
-            pl.min_horizontal("observed", "expected") < _LARGE
+        kept = rows.select(keep)
+        if self.public:
+            kept = kept.with_columns(pl.col(pl.Float64).round(_DIGITS))
+        return kept.hstack(rows.select(part for name in counts for part in self._released(name)))
+
+    def ratios(
+        self, rows: pl.DataFrame, method: Method, extremes: pl.DataFrame | None = None
+    ) -> pl.DataFrame:
+        """Rows of `ratios`, from their released `observed`. Rounding can only soften a verdict.
+
+        `extremes` has each registry's least and most `observed` and `expected` over the published
+        methods. Without it, a public row has no range and is not `firm`.
+        """
+        if not self.public:
+            bounds = (
+                pl.col("observed").alias("observed_least"),
+                pl.col("observed").alias("observed_most"),
+            )
+            return rows.with_columns(*bounds, aoe_most="aoe")
+        released = self.counts(
+            rows, [c for c in _BESIDE_A_RATIO if c in rows.columns], ["observed"]
         )
-        whole = pl.col("observed").round(mode="half_away_from_zero")
-        terminations = pl.sum_horizontal(TIMED_TERMINATIONS)
-        outcomes_show = pl.col("live_cases").is_not_null() & ~self.small(
-            "live_cases", "stillborn_cases", terminations
+        lower = _ratio(released, "observed_least", "expected", method)["lower"]
+        most = _ratio(released, "observed_most", "expected", method)
+        released = released.with_columns(
+            aoe=pl.when(pl.col("expected") > 0).then(pl.col("observed") / pl.col("expected")),
+            aoe_most=most["aoe"],
+            lower=lower,
+            upper=most["upper"],
+        ).with_columns(verdict=_VERDICT)
+        if extremes is None:
+            return released.with_columns(range_lower=None, range_upper=None, firm=None)
+        return self._with_range(released, extremes, method)
+
+    def _with_range(
+        self, rows: pl.DataFrame, extremes: pl.DataFrame, method: Method
+    ) -> pl.DataFrame:
+        """One more count is released, and only to test a verdict: the one that tells against it."""
+        under, over = pl.col("verdict") == "under", pl.col("verdict") == "over"
+        tested = rows.select("registry", "verdict").join(
+            extremes, on="registry", how="left", maintain_order="left"
         )
-        rows = sums.with_columns(
-            hidden=self.is_hidden(),
-            rounded=rounds,
-            cases=pl.when(outcomes_show & (not parts)).then("cases"),
-            observed=pl.when(rounds).then(whole).otherwise("observed"),
-            variance=pl.when(rounds).then(whole).otherwise("variance"),
+        tested = tested.with_columns(
+            contrary=pl.when(under).then("observed_most").when(over).then("observed_least")
         )
-        rows = as_printed(with_ratio(rows, method)).drop(*COMPLETE_OUTCOMES, "variance")
+        tested = self.counts(tested, ["expected_least", "expected_most"], ["contrary"])
+        highest = _ratio(tested, "contrary_most", "expected_least", method)["upper"]
+        lowest = _ratio(tested, "contrary_least", "expected_most", method)["lower"]
         return rows.with_columns(
-            *(pl.when(~pl.col("hidden")).then(name) for name in _FROM_CASES),
-            births=pl.when(~self.small("births")).then("births"),
-        )
+            range_lower=pl.when(over).then(lowest), range_upper=pl.when(under).then(highest)
+        ).with_columns(firm=pl.coalesce(pl.col("range_upper") < 1, pl.col("range_lower") > 1))
 
-    def outcomes(self, totals: pl.DataFrame) -> pl.DataFrame | None:
-        """`outcome_totals` less the small counts and their complements; None if nothing is left."""
-        small = set(totals.filter(self.small("cases"))["outcome"])
-        if not small:
-            return totals.with_columns(hidden=False)
-        # With a threshold of 2, to say which outcome is small is to give its count.
-        if small != {"stillborn"} or self.threshold <= 2:
-            return None
-        hidden = pl.col("outcome").is_in(["stillborn", "all"])
-        return totals.with_columns(
-            hidden=hidden, cases=pl.when(~hidden).then("cases"), share=pl.lit(None, pl.Float64)
-        )
+    def _released(self, name: str) -> list[pl.Expr]:
+        count = pl.col(name).cast(pl.Float64)
+        value = least = most = count
+        if self.multiple is not None:
+            half = self.multiple / 2
+            nearest = (count.round(_DIGITS) / self.multiple + 0.5).floor() * self.multiple
+            few = nearest <= self.multiple
+            value = pl.when(~few).then(nearest)
+            least = pl.when(few).then(0.0).otherwise(nearest - half)
+            most = pl.when(few).then(3 * half).otherwise(nearest + half)
+        return [value.alias(name), least.alias(f"{name}_least"), most.alias(f"{name}_most")]
 
 
-def as_printed(rows: pl.DataFrame) -> pl.DataFrame:
-    """No more digits than the page shows, so that a workbook or a chart tells no more than it."""
-    away: Final = "half_away_from_zero"
-    limits = pl.col("lower", "upper")
-    return rows.with_columns(
-        pl.col("observed", "cases").round(0, away),
-        pl.col("aoe").round(2, away),
-        # A limit next to 1 keeps its side, and with it the verdict.
-        pl.when(limits.round(2, away) == 1).then(limits.round(3)).otherwise(limits.round(2, away)),
-    ).with_columns(missing_cases=pl.col("expected") - pl.col("observed"))
+_VERDICT = (
+    pl.when(pl.col("upper").is_null())
+    .then(pl.lit(NOT_ASSESSABLE))
+    .when(pl.col("upper") < 1)
+    .then(pl.lit("under"))
+    .when(pl.col("lower") > 1)
+    .then(pl.lit("over"))
+    .otherwise(pl.lit("consistent"))
+)
 
 
-def with_totals(sheet: Worksheet, shown: pl.DataFrame) -> Worksheet:
-    """The worksheet with its observed cases scaled to the rounded totals in `shown`.
+def _ratio(rows: pl.DataFrame, observed: str, expected: str, method: Method) -> pl.DataFrame:
+    """The cases' weights are not released, so each counts as a whole case: the wider interval."""
+    sums = rows.select(observed=observed, variance=observed, expected=expected)
+    return with_ratio(sums, method).select(pl.col("aoe", "lower", "upper").fill_nan(None))
 
-    Whatever compares registries then works from no more than the report shows.
+
+def with_rate(
+    rows: pl.DataFrame, count: str, base: pl.Expr, name: str, confidence: float
+) -> pl.DataFrame:
+    """Add a released `count` over `base`, as `name`, `<name>_most`, `<name>_lower`, `<name>_upper`.
+
+    The interval runs from the lower limit of the least count to the upper limit of the most.
     """
-    exact = sums_by(sheet, "registry").select("registry", exact="observed")
-    scale = shown.join(exact, on="registry").select(
-        "registry",
-        scale=pl.when("rounded", pl.col("exact") > 0)
-        .then(pl.col("observed") / pl.col("exact"))
-        .otherwise(1.0),
-    )
-    by_unit = sheet.periods.join(scale, on="registry").select("unit", "scale")
-    cells = sheet.cells.join(by_unit, on="unit", maintain_order="left")
-    scaled = pl.col("observed", "variance") * pl.col("scale")
-    copy = replace(sheet)
-    vars(copy)["cells"] = cells.with_columns(scaled).drop("scale")
-    return copy
+    lower = exact_limits(rows[f"{count}_least"].to_numpy(), confidence)[0]
+    upper = exact_limits(rows[f"{count}_most"].to_numpy(), confidence)[1]
+    counts = {
+        name: pl.col(count),
+        f"{name}_most": pl.col(f"{count}_most"),
+        f"{name}_lower": pl.lit(pl.Series(lower).fill_nan(None)),
+        f"{name}_upper": pl.lit(pl.Series(upper).fill_nan(None)),
+    }
+    return rows.with_columns(**{key: pl.when(base > 0).then(n / base) for key, n in counts.items()})
+
+
+def limits_of_quotient(
+    rows: tuple[Row, Row], count: str, base: str, confidence: float
+) -> tuple[float, float]:
+    """Limits for one row's `count` per `base` over the other's, whatever the exact counts."""
+    first, second = rows
+    least, most, bases = f"{count}_least", f"{count}_most", (first[base], second[base])
+    _, lower, _ = ratio_of_ratios((first[least], second[most]), bases, confidence)
+    _, _, upper = ratio_of_ratios((first[most], second[least]), bases, confidence)
+    return lower, upper

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -52,8 +53,23 @@ def ratio_columns(result: Result) -> list[Column]:
         number("Expected", "expected"),
         number("Ratio", "aoe", ".2f"),
         interval(f"{level(result.settings['confidence'])} CI"),
-        Column("Verdict", lambda row: row["verdict"].replace("_", " "), right=False),
+        Column("Verdict", _verdict, right=False),
     ]
+
+
+def _verdict(row: Mapping[str, Any]) -> str:
+    verdict: str = row["verdict"].replace("_", " ")
+    return f"{verdict}, not firm" if row.get("firm") is False else verdict
+
+
+def print_firmness(result: Result) -> None:
+    """After a table of `ratio_columns`."""
+    if not result["firm"].all():
+        print_paragraph(
+            "Not firm: the published curves disagree by as much, so under another the interval "
+            "would include 1.",
+            space_above=True,
+        )
 
 
 def print_ratios(result: Result) -> None:
@@ -64,11 +80,13 @@ def print_ratios(result: Result) -> None:
         label = words("Year", "year") if by == "year" else words("Age", "maternal_age")
         counts = [number("Births", "births", ",.0f"), count("Cases", "cases")]
         print_by_registry(result, [label, *counts, *columns])
+        print_firmness(result)
         return
     print_table(result, [words("Registry", "registry"), *columns])
     if len(result) == 1 and result["aoe"][0] is not None:
-        sentences = finding(result.row(0, named=True), result.settings)
-        print_paragraph(" ".join(sentences), space_above=True)
+        print_paragraph(finding(result.row(0, named=True), result.settings), space_above=True)
+    else:
+        print_firmness(result)
 
 
 def _share(flag: str, help_text: str, default: float | None = None) -> options.Decorator:

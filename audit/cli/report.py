@@ -27,7 +27,22 @@ _PATH = click.Path(readable=False)
 @click.option(
     "--type", "form", type=click.Choice(["pdf", "html", "xlsx"]), help="For --each. Default: pdf."
 )
-@click.option("--suppress", type=int, metavar="N", help="Hide case counts from 1 to N-1.")
+@click.option(
+    "--suppress",
+    type=int,
+    metavar="N",
+    help="Write the public report, with counts rounded to multiples of N.",
+)
+@click.option("--language", metavar="CODE|FILE", help="en, es, fr, or a .po file. Default: en.")
+@click.option(
+    "--without", metavar="SECTION", multiple=True, help="Leave this section out; repeatable."
+)
+@click.option(
+    "--general-expectancy",
+    type=float,
+    metavar="YEARS",
+    help="Everyone's life expectancy at birth. Adds years of life lost.",
+)
 @click.option(
     "--anonymise", is_flag=True, default=None, help="Number the registries, not name them."
 )
@@ -47,7 +62,7 @@ def report(files: tuple[str, ...], output: str, each: bool, form: str | None, **
     """Write an audit, an annual report or a comparison.
 
     One registry gives its audit or, if --years is one year, its annual report. Several give the
-    comparison.
+    comparison. Each is for the registry's staff, unless --suppress makes it fit to publish.
 
     \b
     Example:

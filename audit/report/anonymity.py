@@ -10,32 +10,37 @@ from audit.ascertainment.method import Method
 from audit.completion.study import Study
 from audit.names import is_simulated
 from audit.reference.catalogue import catalogue
+from audit.report.caveats import naming_nobody
+from audit.report.language import Language
+from audit.words import say
 
 
 def without_file_names(method: Method) -> Method:
-    def plain(name: str) -> str:
-        return name if name in catalogue() else "from a file"
+    """A user's own table goes by the name of its file."""
+    if method.rates.name not in catalogue():
+        method = replace(method, rates=replace(method.rates, name="own"))
+    if method.losses.name not in catalogue():
+        method = replace(method, losses=replace(method.losses, name="own"))
+    return method
 
-    rates = replace(method.rates, name=plain(method.rates.name))
-    return replace(
-        method, rates=rates, losses=replace(method.losses, name=plain(method.losses.name))
-    )
 
-
-def anonymised(study: Study, keep: Sequence[str]) -> Study:
+def anonymised(study: Study, keep: Sequence[str], language: Language) -> Study:
     """The study with numbers for names, and without the notes that may quote a name or a file."""
-    # The order hangs on which name has which counts: the very thing that a reader lacks.
-    named_rows = (frame.sort(pl.all()).write_csv() for frame in study.data.tables.values())
+    # The order hangs on which name has which size: the very thing that a reader lacks. It must
+    # not hang on the cases, of which a public report may tell no more than it releases.
+    sizes = (study.data.births, study.data.summaries.select("registry", "expected"))
+    named_rows = (frame.sort(pl.all()).write_csv() for frame in sizes)
     secret = hashlib.sha256("".join(named_rows).encode()).hexdigest()
     others = sorted(
         set(study.registries) - set(keep),
         key=lambda name: hashlib.sha256((secret + name).encode()).digest(),
     )
     digits = len(str(len(study.registries)))
-    numbered = (f"Registry {number:0{digits}}" for number in range(1, len(study.registries) + 1))
+    numbers = (f"{number:0{digits}}" for number in range(1, len(study.registries) + 1))
+    numbered = (language.text(say("Registry {number}", number=number)) for number in numbers)
     labels = (label for label in numbered if label not in keep)
     names = {
-        name: label + " (simulated)" * is_simulated(name)
+        name: f"{label} (simulated)" if is_simulated(name) else label
         for name, label in zip(others, labels, strict=False)
     }
     data = study.data.mapped(lambda frame: frame.with_columns(pl.col("registry").replace(names)))
@@ -44,9 +49,7 @@ def anonymised(study: Study, keep: Sequence[str]) -> Study:
             source,
             registries=tuple(names.get(name, name) for name in source.registries),
             caveats=tuple(
-                caveat.replace(source.file, "One file")
-                for caveat in source.caveats
-                if not any(name in caveat.replace(source.file, "") for name in others)
+                naming_nobody(caveat, (source.file, *others)) for caveat in source.caveats
             ),
         )
         for source in data.sources

@@ -40,15 +40,15 @@ def choose_appearance(
         title,
         organisation,
         None if logo is None else _data_address(Path(logo)),
-        () if foreword is None else _paragraphs(foreword),
+        () if foreword is None else paragraphs(foreword, "--foreword"),
         None if templates is None else Path(templates),
         paper.lower(),
     )
 
 
-def names_a_file(foreword: PathLike) -> bool:
-    """A foreword is the text itself, unless it is the name of a text file."""
-    return not isinstance(foreword, str) or foreword.lower().endswith((".txt", ".md"))
+def names_a_file(given: PathLike) -> bool:
+    """A registry's own words are the text itself, unless they are the name of a text file."""
+    return not isinstance(given, str) or given.lower().endswith((".txt", ".md"))
 
 
 def _read(path: Path, option: str) -> bytes:
@@ -89,14 +89,14 @@ def _is_whole_image(content: bytes, kind: str) -> bool:
     return True
 
 
-def _paragraphs(foreword: PathLike) -> tuple[str, ...]:
-    text = str(foreword)
-    if names_a_file(foreword):
-        content = _read(Path(foreword), "--foreword")
+def paragraphs(given: PathLike, option: str) -> tuple[str, ...]:
+    text = str(given)
+    if names_a_file(given):
+        content = _read(Path(given), option)
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
         try:
             text = content.decode("utf-16" if utf16 else "utf-8-sig")
         except UnicodeError as error:
-            raise DataError(f"--foreword {foreword} is not UTF-8 text. Save it as that.") from error
+            raise DataError(f"{option} {given} is not UTF-8 text. Save it as that.") from error
     blocks = "\n".join(line.strip() for line in text.splitlines()).split("\n\n")
     return tuple(" ".join(block.split()) for block in blocks if block.strip())

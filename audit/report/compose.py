@@ -1,177 +1,135 @@
-"""Which sections make up each kind of report, and in what order."""
+"""From a study to a document: the figures through the gate, then sections, then words."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 import polars as pl
 
-from audit.ascertainment.disclosure import Disclosure
-from audit.ascertainment.method import Method
-from audit.ascertainment.worksheet import Worksheet
+from audit.ascertainment.verdicts import ages_words
 from audit.completion.study import Study
 from audit.errors import OptionError
 from audit.names import choose_registries, is_simulated
-from audit.reference.catalogue import catalogue
-from audit.reference.rates import POOLED
+from audit.report import contents
 from audit.report.anonymity import anonymised, without_file_names
-from audit.report.comparison_results import comparison_results
-from audit.report.document import Document, LeftOut, Section, Table
-from audit.report.model_results import model_results
-from audit.report.results import audit_results
-from audit.report.sections import checks, comparison, methods, models, ratios
-from audit.report.sections.benchmark import benchmark
+from audit.report.document import Document, LeftOut, Paragraph, Section, Table, in_language
+from audit.report.figures.comparison import Comparison, comparison_figures
+from audit.report.figures.footing import Footing
+from audit.report.figures.registry import Figures, registry_figures
+from audit.report.plan import Plan
+from audit.report.sections import comparison_summary, methods, public_summary
 from audit.report.sections.summary import summary
-from audit.report.sections.worksheet import worksheet
-from audit.report.wording import for_readers, scope
-from audit.text import counted
-from audit.years import periods_text
+from audit.report.wording import condition_title
+from audit.words import Sentence, say, together
 
 SMALL_COUNT = 5
-_CASE_COUNTS = r"^(observed|cases|.*_cases|terminations_(early|late|after_24w))$"
-# The catalogue entry whose citation goes with each section.
-_CITED = {
-    "prevalence": "morris-2002",
-    "chromosomal": "chromosomal-disorders",
-    "people": "child-survival",
-    "life-lost": "life-table-1970",
-}
+_CASE_COUNTS = r"^(observed|cases|.*_cases|terminations.*)$"
 
 
-@dataclass(frozen=True)
-class Plan:
-    """What a report shows. `command` makes it again."""
-
-    method: Method
-    command: str
-    title: str | None = None
-    suppress: int | None = None
-    anonymise: bool = False
-    highlight: Sequence[str] = ()
-    benchmark: bool = False
-
-    def __post_init__(self) -> None:
-        if self.suppress is not None and self.suppress < 2:
-            raise OptionError("--suppress N hides counts from 1 to N-1, so N must be 2 or more.")
-        if self.suppress and self.method.rates.name == POOLED:
-            raise OptionError(
-                "--suppress cannot go with --rates pooled, whose expected cases are case counts."
-            )
-
-    @property
-    def disclosure(self) -> Disclosure | None:
-        return Disclosure(self.suppress) if self.suppress else None
+class _Draft(NamedTuple):
+    kind: str
+    subject: str
+    scope: str
+    front: Section
+    parts: Mapping[str, contents.Part]
+    footing: Footing
 
 
 def compose(study: Study, plan: Plan) -> Document:
     """One registry gives its audit or, for one year, its annual report. More give a comparison."""
     highlight = choose_registries(plan.highlight, study.registries)
     if plan.anonymise:
-        study = anonymised(study, keep=highlight)
+        study = anonymised(study, highlight, plan.language)
+    if plan.anonymise or plan.gate.public:
         plan = replace(plan, method=without_file_names(plan.method))
-    return (
-        _audit(study, plan) if len(study.registries) == 1 else _comparison(study, plan, highlight)
+    if len(study.registries) == 1:
+        draft = _of_registry(registry_figures(study, plan))
+    else:
+        draft = _of_comparison(comparison_figures(study, plan, highlight))
+    document = _document(draft, plan, simulated=any(map(is_simulated, study.registries)))
+    return in_language(document, plan.language)
+
+
+def _of_registry(figures: Figures) -> _Draft:
+    public, ratios, recorded = figures.footing.public, figures.ratios, figures.recorded
+    if ratios and not public:
+        front = summary(figures, ratios)
+    elif recorded:
+        front = public_summary.cases_first(figures, recorded)
+    else:
+        assert ratios is not None
+        front = public_summary.ratio_alone(figures, ratios)
+    if figures.year and public:
+        kind = say("Annual report {year}", year=figures.year)
+    elif figures.year:
+        kind = say("Annual report {year}, for the registry's staff", year=figures.year)
+    else:
+        kind = say("Report on registered cases") if public else say("Audit of case registration")
+    sections = contents.PUBLIC if public else contents.AUDIT
+    parts = {key: section(figures) for key, section in sections.items()}
+    scope = _scope(figures.footing, figures.years, with_ages=not public)
+    return _Draft(kind, figures.registry, scope, front, parts, figures.footing)
+
+
+def _of_comparison(comparison: Comparison) -> _Draft:
+    number = len(comparison.rows.remove("published"))
+    return _Draft(
+        say("Comparison of case registration"),
+        say("{number:amount} registries compared", number=number),
+        _scope(comparison.footing, comparison.years, with_ages=True),
+        comparison_summary.summary(comparison),
+        {key: section(comparison) for key, section in contents.COMPARISON.items()},
+        comparison.footing,
     )
 
 
-def _audit(study: Study, plan: Plan) -> Document:
-    if plan.method.rates.table.is_empty():
-        raise OptionError(
-            "--rates pooled needs several registries: one alone always has a ratio of 1. Add "
-            "--each "
-            "to audit each against them all."
-        )
-    results = audit_results(study, plan.method, plan.disclosure)
-    estimates = model_results(results)
-    parts = [
-        ratios.what_changed(results),
-        ratios.by_age(results),
-        ratios.by_year(results),
-        ratios.outcomes(results),
-        checks.checks(results),
-        checks.sensitivity(results),
-        benchmark(results),
-        models.prevalence(results, estimates),
-        models.chromosomal(results, estimates),
-        models.people(results, estimates),
-        models.life_lost(results, estimates),
-        worksheet(results),
-        methods.notes_section(for_readers(results.notes, hiding=bool(plan.suppress))),
-    ]
-    keys = [part.key for part in parts if isinstance(part, Section)]
-    cited = [catalogue()[_CITED[key]].citation for key in keys if key in _CITED]
-    kind = (
-        f"Annual report {results.annual.year}" if results.annual else "Audit of case registration"
-    )
-    heading = (kind, study.registries[0], scope(results.sheet, results.total["years"]))
-    return _document(results.sheet, plan, heading, summary(results), parts, cited)
-
-
-def _comparison(study: Study, plan: Plan, highlight: list[str]) -> Document:
-    results = comparison_results(
-        study, plan.method, plan.disclosure, highlight, benchmark=plan.benchmark
-    )
-    sheet = results.sheet
-    parts = [
-        comparison.limits(results),
-        comparison.tables(results),
-        comparison.forest_plots(results),
-    ]
-    dated = pl.concat(
-        f.select("year_from", "year_to") for f in (sheet.periods, sheet.summaries)
-    ).drop_nulls()
-    years = periods_text(dated.unique().iter_rows())
-    subject = f"{counted(len(study.registries), 'registry', 'registries')} compared"
-    heading = ("Comparison of case registration", subject, scope(sheet, years))
-    return _document(
-        sheet, plan, heading, comparison.summary(results), parts, [methods.SPIEGELHALTER]
+def _scope(footing: Footing, years: str | None, *, with_ages: bool) -> Sentence:
+    return together(
+        condition_title(footing.settings["condition"]),
+        say("births in {years}", years=years) if years else None,
+        ages_words(footing.settings["ages"]) if with_ages and footing.from_counts else None,
+        kind="headings",
     )
 
 
-def _document(
-    sheet: Worksheet,
-    plan: Plan,
-    heading: tuple[str, str, str],
-    front: Section,
-    parts: Sequence[Section | LeftOut | None],
-    cited: Sequence[str],
-) -> Document:
-    sections = [
-        *(part for part in parts if isinstance(part, Section)),
-        methods.methods(sheet, plan.suppress, cited),
-        methods.provenance(
-            sheet.study.data.sources,
-            {**sheet.settings, "suppress": plan.suppress},
-            plan.command,
-            hide_rows=bool(plan.suppress),
-            hide_names=plan.anonymise,
-        ),
-    ]
-    kind, subject, covers = heading
+def _document(draft: _Draft, plan: Plan, *, simulated: bool) -> Document:
+    public = draft.footing.public
+    kept = [part for key, part in draft.parts.items() if key not in plan.without]
+    sections = [part for part in kept if isinstance(part, Section)]
+    cites = [citation for section in (draft.front, *sections) for citation in section.cites]
+    closing = (methods.methods(draft.footing, cites), methods.provenance(draft.footing))
+    sections += [section for section in closing if section and section.key not in plan.without]
+    # Before any is dropped: page one's chart and the checks hold the same counts as the tables.
+    drafted = [part for part in draft.parts.values() if isinstance(part, Section)]
     return Document(
-        plan.title or kind,
-        subject,
-        covers,
-        front,
-        sections,
+        plan.title or draft.kind,
+        draft.subject,
+        draft.scope,
+        _with_own_text(draft.front, plan),
+        [_with_own_text(section, plan) for section in sections],
         made=_now(),
-        simulated=any(map(is_simulated, sheet.study.registries)),
-        shows_small_counts=not plan.suppress and any(map(_has_small_counts, sections)),
-        left_out=[part for part in parts if isinstance(part, LeftOut)],
+        kind=draft.kind if plan.title else "",
+        simulated=simulated,
+        shows_small_counts=not public and _has_small_counts([draft.front, *drafted]),
+        has_contents=contents.CONTENTS not in plan.without,
+        left_out=[] if public else [part for part in kept if isinstance(part, LeftOut)],
     )
 
 
-def _has_small_counts(section: Section) -> bool:
-    for table in (block for block in section.blocks if isinstance(block, Table)):
-        counts = table.frame.select(column.field for column in table.columns).select(
-            pl.col(_CASE_COUNTS)
-        )
-        if (
-            counts.width
-            and counts.select(Disclosure(SMALL_COUNT).small(*counts.columns).any()).item()
-        ):
-            return True
+def _with_own_text(section: Section, plan: Plan) -> Section:
+    own = (Paragraph(text, "own") for text in plan.own_text.get(section.key, ()))
+    return replace(section, blocks=[*section.blocks, *own])
+
+
+def _has_small_counts(sections: Sequence[Section]) -> bool:
+    tables = (block for section in sections for block in section.blocks if isinstance(block, Table))
+    for table in tables:
+        shown = table.frame.select(dict.fromkeys(column.field for column in table.columns).keys())
+        for counts in shown.select(pl.col(_CASE_COUNTS)):
+            if counts.is_between(1e-9, SMALL_COUNT - 1e-9).any():
+                return True
     return False
 
 

@@ -16,11 +16,14 @@ _NAMES = ((str, list), 'a name, or a list like ["Wales", "Malta"]')
 _SWITCH = ((bool,), "true or false")
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys(("title", "organisation", "logo", "foreword", "templates", "paper"), _TEXT),
+    "language": _TEXT,
     **dict.fromkeys(("db", "ages", "condition", "rates", "losses", "interval"), _TEXT),
-    **dict.fromkeys(("confidence", "assume_reduction", "suppressed_as"), _NUMBER),
-    **dict.fromkeys(("registry", "highlight"), _NAMES),
+    **dict.fromkeys(("confidence", "general_expectancy", "suppressed_as"), _NUMBER),
+    **dict.fromkeys(("registry", "highlight", "without"), _NAMES),
     **dict.fromkeys(("anonymise", "benchmark"), _SWITCH),
     "suppress": ((int,), "a whole number"),
+    "assume_reduction": ((int, float, str), 'a share, a range like "0.3-0.4", or "yearly"'),
+    "text": ((dict,), 'a table [text], with lines like methods = "Our own words"'),
     "years": ((int, str), 'a year, or a period like "2020-2024"'),
 }
 
@@ -38,8 +41,8 @@ def read_settings(path: PathLike) -> dict[str, Any]:
         remedy = 'Write lines like title = "Annual report", and save the file as UTF-8.'
         raise InputError(Fault(Place(str(path)), f"It is not TOML: {error}.", remedy)) from error
 
-    if list(written) == ["report"] and isinstance(written["report"], dict):
-        written = written["report"]
+    if set(written) <= {"report", "text"} and isinstance(written.get("report"), dict):
+        written = {**written.pop("report"), **written}
     settings = {key.replace("-", "_"): value for key, value in written.items()}
     faults = [
         Fault(Place(str(path), row=_line_of(key, text)), *fault)
@@ -48,10 +51,13 @@ def read_settings(path: PathLike) -> dict[str, Any]:
     ]
     if faults:
         raise InputError(faults)
-    return {
-        key: str(file.parent / value) if _is_path(key, value) else value
-        for key, value in settings.items()
-    }
+    return {key: _found_beside(file, key, value) for key, value in settings.items()}
+
+
+def _found_beside(file: Path, key: str, value: Any) -> Any:
+    if key == "text":
+        return {section: _found_beside(file, "foreword", text) for section, text in value.items()}
+    return str(file.parent / value) if _is_path(key, value) else value
 
 
 def _fault(key: str, value: object) -> tuple[str, str] | None:
@@ -60,8 +66,8 @@ def _fault(key: str, value: object) -> tuple[str, str] | None:
         remedy = f"Did you mean {nearest[0]}?" if nearest else f"Use {listed(_KINDS, 99, 'or')}."
         return f'There is no setting "{key}".', remedy
     types, wanted = _KINDS[key]
-    mixed = isinstance(value, list) and not all(isinstance(item, str) for item in value)
-    if type(value) not in types or mixed:
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if type(value) not in types or not all(isinstance(item, str) for item in items):
         return f"{key} has the wrong kind of value.", f"Give {wanted}."
     return None
 
@@ -72,6 +78,6 @@ def _line_of(key: str, text: str) -> int | None:
 
 
 def _is_path(key: str, value: Any) -> bool:
-    if key in ("rates", "losses"):
+    if key in ("rates", "losses", "language"):
         return bool(Path(value).suffix)
     return key in ("logo", "templates", "db") or (key == "foreword" and names_a_file(value))

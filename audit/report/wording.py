@@ -1,93 +1,122 @@
 """Words and table columns that several sections share."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import polars as pl
 
-from audit.ascertainment.verdicts import mixes_prevented_births
-from audit.ascertainment.worksheet import Worksheet
-from audit.dataset import CONDITIONS
-from audit.report.document import Column, Row, Table
-from audit.result import Note
-from audit.text import level
+from audit.ascertainment.verdicts import ages_words, ratio_scope
+from audit.reference.catalogue import catalogue
+from audit.reference.conditions import condition
+from audit.report.document import Column, Paragraph, Row, rounded_up
+from audit.report.figures.footing import Footing
+from audit.words import Sentence, say, say_stored, together
 
 VERDICTS = {
-    "under": "Fewer than expected",
-    "consistent": "Consistent",
-    "over": "More than expected",
-    "not_assessable": "Not assessable",
+    "under": say("Fewer than expected"),
+    "consistent": say("Consistent"),
+    "over": say("More than expected"),
+    "not_assessable": say("Not assessable"),
 }
-HIDDEN_FOR_PRIVACY = "It is withheld, because small counts could be worked out from it."
-_FOR_THE_OPERATOR = re.compile(r"(?<!\w)--[a-z]|`|\b[a-z]+_[a-z_]+\b")
+_WITH_FIRMNESS = {
+    **VERDICTS,
+    "under, not firm": say("Fewer, but not firm"),
+    "over, not firm": say("More, but not firm"),
+}
+NEEDS_COUNTS = say("Load births and cases by the mother's age, in place of summaries.")
+NEEDS_ALL_AGES = say("Load births and cases for mothers of all ages, with no suppressed cells.")
+YEAR = Column(say("Year"), "year", words={None: say("No year")})
 
 
-def headline(row: Row) -> str:
-    if row["hidden"]:
-        return "Too few cases to publish a ratio"
-    if row["verdict"] == "over":
-        return "More cases were recorded than expected"
-    if row["verdict"] == "under":
-        if mixes_prevented_births(row):
-            return "Fewer cases were recorded than expected"
-        return "The registry appears to be missing cases"
-    if row["lower"] < 0.5:
-        return "Too few births to tell whether cases are being missed"
-    return "Recorded cases are consistent with complete registration"
+def condition_title(key: str) -> Sentence:
+    return say("{name:capital}", name=condition(key).name)
 
 
-def span(text: object) -> str:
-    """Years or ages as print sets them, with a dash."""
-    return str(text).replace("-", "–")
+def source_of(table: str) -> Sentence:
+    """A curve or a loss schedule, as running text names it."""
+    entry = catalogue().get(table)
+    return say_stored(entry.source) if entry else say("the registry's own table")
 
 
-def scope(sheet: Worksheet, years: str | None) -> str:
-    """A summary does not say which ages it is for."""
-    settings = sheet.settings
-    condition = CONDITIONS[settings["condition"]]
-    ages = (
-        "mothers of all ages" if settings["ages"] == "all" else f"mothers aged {settings['ages']}"
+def cited(table: str) -> Sentence:
+    """The full citation of an entry in the catalogue of reference tables."""
+    return say_stored(catalogue()[table].citation)
+
+
+def interval_heading(confidence: float) -> Sentence:
+    return say("{level:level} CI", level=confidence)
+
+
+def bracketed(label: str, scope: str) -> Sentence:
+    return say("{label} ({scope})", label=label, scope=scope)
+
+
+def undated_ratio_scope(row: Row, footing: Footing) -> Sentence:
+    """For a table or a chart that gives the years itself."""
+    return ratio_scope({**row, "years": None}, footing.settings)
+
+
+def has_other_outcomes(row: Row) -> bool:
+    """Whether a row of recorded cases counts more than live births."""
+    return row["stillborn_cases_most"] is not None or row["terminations_most"] is not None
+
+
+def recorded_scope(row: Row, ages: str | None, *, dated: bool = True) -> Sentence:
+    """The years, ages and outcomes of a row of recorded cases, which are never adjusted."""
+    if ages is None:
+        parts = [say("as summarised")]
+    elif has_other_outcomes(row):
+        parts = [ages_words(ages), say("all reported outcomes"), say("not adjusted")]
+    else:
+        parts = [ages_words(ages), say("live births only")]
+    return together(row["year"] if dated else None, *parts, kind="labels")
+
+
+def rate_words(row: Row, rate: str, confidence: float) -> Sentence:
+    values = {"level": confidence, "lower": row[f"{rate}_lower"], "upper": row[f"{rate}_upper"]}
+    if row[rate] is None:
+        bound = rounded_up(row[f"{rate}_most"], ".1f")
+        return say("fewer than {rate:,.1f} per 10,000 births", rate=bound)
+    return say(
+        "{rate:,.1f} per 10,000 births ({level:level} CI {lower:,.1f} to {upper:,.1f})",
+        rate=row[rate],
+        **values,
     )
-    parts = [
-        condition[0].upper() + condition[1:],
-        years and f"births in {years}",
-        ages * (len(sheet.periods) > 0),
+
+
+def rate_columns(heading: str, rate: str, confidence: float) -> list[Column]:
+    return [
+        Column(heading, rate, ",.1f"),
+        Column(interval_heading(confidence), f"{rate}_lower", ",.1f", f"{rate}_upper"),
     ]
-    return span(" · ".join(filter(None, parts)))
 
 
-def ratio_table(
-    name: str,
-    caption: str,
-    rows: pl.DataFrame,
-    labels: list[Column],
-    confidence: float,
-    note: str = "",
-) -> Table:
-    """Rows of ratios, after the columns that say what each row is."""
-    hiding = "rounded" in rows.columns
-    columns = [
+def with_firmness(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add the `reading` that `ratio_columns` shows: the verdict, and where it is not firm."""
+    verdict, doubted = pl.col("verdict"), ~pl.col("firm").cast(pl.Boolean)
+    return rows.with_columns(
+        reading=pl.when(doubted).then(verdict + ", not firm").otherwise(verdict)
+    )
+
+
+def ratio_columns(rows: pl.DataFrame, labels: Sequence[Column], footing: Footing) -> list[Column]:
+    """For rows that have passed `with_firmness`, after the columns that say what each row is."""
+    births = [Column(say("Births"), "births", ",.0f")] if rows["births"].count() else []
+    return [
         *labels,
-        *[Column("Births", "births", ",.0f", hidden_by="hidden")]
-        * rows["births"].is_not_null().any(),
-        Column("Observed", "observed", ",.0f" if hiding else ",.1f", hidden_by="hidden"),
-        Column("Expected", "expected", ",.1f"),
-        Column("Ratio", "aoe", ".2f", hidden_by="hidden"),
-        Column(f"{level(confidence)} CI", "lower", "limits", "upper", hidden_by="hidden"),
-        Column("Verdict", "verdict", hidden_by="hidden"),
+        *births,
+        Column(say("Observed"), "observed", ",.0f" if footing.public else ",.1f"),
+        Column(say("Expected"), "expected", ",.1f"),
+        Column(say("Ratio"), "aoe", ".2f"),
+        Column(interval_heading(footing.confidence), "lower", "limits", "upper"),
+        Column(say("Verdict"), "reading", words=_WITH_FIRMNESS),
     ]
-    return Table(
-        name, caption, rows.with_columns(pl.col("verdict").replace(VERDICTS)), columns, note
-    )
 
 
-def for_readers(notes: Iterable[str], *, hiding: bool) -> list[str]:
-    """Notes less their advice on options; if `hiding`, only those known to hold no count."""
-    if hiding:
-        notes = [note.without_counts for note in notes if isinstance(note, Note)]
-    return list(dict.fromkeys(map(without_options, notes)))
+def firmness_note(rows: pl.DataFrame) -> Sentence | None:
+    if rows["firm"].cast(pl.Boolean).all():
+        return None
+    return say("Not firm: under another published curve, the interval would include 1.")
 
 
-def without_options(text: str) -> str:
-    first, *rest = re.split(r"(?<=\.) (?=[A-Z`-])", text)
-    return " ".join([first, *(part for part in rest if not _FOR_THE_OPERATOR.search(part))])
+def heading(text: str) -> Paragraph:
+    return Paragraph(text, "heading")

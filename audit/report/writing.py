@@ -11,19 +11,25 @@ from audit.completion.study import Study
 from audit.errors import AuditError
 from audit.files import PathLike, written_whole
 from audit.report.appearance import Appearance
-from audit.report.compose import Plan, compose
+from audit.report.compose import compose
 from audit.report.document import Document
+from audit.report.plan import Plan
+from audit.report.remarks import remarks
 
 FORMS = ("pdf", "html", "xlsx")
 
 
 class Written(NamedTuple):
-    """`file` is None, and `error` says why, for a report that could not be made."""
+    """`file` is None, and `error` says why, for a report that could not be made.
+
+    `notes` are for whoever asked for it.
+    """
 
     registry: str | None
     file: str | None
     small_counts: bool
     error: str | None = None
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -39,11 +45,12 @@ class Job:
 def write(job: Job) -> Written:
     with written_whole(job.target, job.inputs) as scratch:
         document = compose(job.study, job.plan)
-        scratch.write_bytes(_rendered(document, job.appearance, job.form))
+        content, page = _rendered(document, job.appearance, job.form)
+        scratch.write_bytes(content)
     names = job.study.registries
-    return Written(
-        names[0] if len(names) == 1 else None, str(job.target), document.shows_small_counts
-    )
+    name = names[0] if len(names) == 1 else None
+    notes = remarks(document, job.plan, page)
+    return Written(name, str(job.target), document.shows_small_counts, notes=notes)
 
 
 def write_each(
@@ -88,15 +95,15 @@ def _attempt(job: Job) -> Written:
     return Written(job.study.registries[0], None, False, reason)
 
 
-def _rendered(document: Document, appearance: Appearance, form: str) -> bytes:
-    # Each form's libraries load only when it is asked for.
+def _rendered(document: Document, appearance: Appearance, form: str) -> tuple[bytes, str]:
+    """The file, and its HTML if it has any. A form's libraries load only when it is needed."""
     if form == "xlsx":
         from audit.report.workbook import render_workbook
 
-        return render_workbook(document, appearance)
+        return render_workbook(document, appearance), ""
 
     from audit.report.html import render_html
     from audit.report.pdf import render_pdf
 
     html = render_html(document, appearance, for_screen=form == "html")
-    return html.encode(errors="replace") if form == "html" else render_pdf(html)
+    return html.encode(errors="replace") if form == "html" else render_pdf(html), html

@@ -2,9 +2,12 @@
 
 import re
 from html.parser import HTMLParser
+from pathlib import Path
 
 import openpyxl
 import pypdf
+
+import audit
 
 
 def pdf_pages(path):
@@ -46,6 +49,14 @@ def sheets(path, *, formulas=False):
         end = next((at for at, row in enumerate(rows) if not any(row)), len(rows))
         tables[sheet.title] = [dict(zip(headings, row, strict=True)) for row in rows[:end]]
     return tables
+
+
+def text_of(*files, **options):
+    """All that the HTML report says."""
+    audit.write_report(*files, output="r.html", **options)
+    text = Page(Path("r.html")).text
+    assert not re.search(r"\b(None\b(?!:)|nan\b|inf\b|(?<![\d,.])1 (cases|years|registries))", text)
+    return text
 
 
 def numbers(text):

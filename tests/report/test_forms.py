@@ -55,10 +55,7 @@ def test_pdf(folder):
     assert all(
         "/FontFile2" in f.get_object()["/DescendantFonts"][0]["/FontDescriptor"] for f in fonts
     )
-    assert any(
-        text.startswith("Observed cases are furthest")
-        for text in alternatives(reader.root_object["/StructTreeRoot"])
-    )
+    assert any("25–29: " in text for text in alternatives(reader.root_object["/StructTreeRoot"]))
 
 
 def alternatives(node):
@@ -74,16 +71,19 @@ def test_html(folder, tmp_path):
     audit.write_report(folder / "s.csv", output="a.html")
     tables = Page(tmp_path / "a.html").tables
     for by, caption in (("year", "The ratio by year"), ("band", "The ratio by the mother's age")):
-        for cells, row in zip(
-            tables[caption][1:], json_rows("aoe", folder / "s.csv", "--by", by), strict=True
-        ):
+        rows = json_rows("aoe", folder / "s.csv", "--by", by)
+        if by == "year":
+            rows += json_rows("aoe", folder / "s.csv")
+        for cells, row in zip(tables[caption][1:], rows, strict=True):
             assert_shown(" ".join(cells[1:-1]), row)
 
 
 def test_workbook(folder):
     audit.write_report(folder / "s.csv", output="a.xlsx")
     for cells, row in zip(
-        sheets("a.xlsx")["By year"], json_rows("aoe", folder / "s.csv", "--by", "year"), strict=True
+        sheets("a.xlsx")["By year"][:-1],
+        json_rows("aoe", folder / "s.csv", "--by", "year"),
+        strict=True,
     ):
         assert {name: cells[heading] for heading, name in FIELDS.items()} == approx(
             {name: row[name] for name in FIELDS.values()}

@@ -1,13 +1,10 @@
 """Users' text stays text, and no file is lost or read unasked."""
 
-import sys
-
 import openpyxl
 import polars as pl
 import pytest
 
 import audit
-from audit.report import pdf
 from tests.report.reading import Page, pdf_pages
 from tests.support import PROGRAMMES, WORKED_EXAMPLE, command, written
 
@@ -110,13 +107,3 @@ def test_settings_in_a_file_and_a_template_that_overrides_ours(tmp_path):
         audit.write_report(
             WORKED_EXAMPLE, output="r.html", config=written(tmp_path, 'titel = "x"', "bad.toml")
         )
-
-
-def test_without_pango(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "weasyprint", None)
-    pdf.require_weasyprint.cache_clear()
-    result = command("report", WORKED_EXAMPLE, "-o", "r.pdf")
-    assert result.exit_code == 1
-    assert all(word in result.stderr for word in ("apt-get", "brew", "Windows", ".html"))
-    assert command("report", WORKED_EXAMPLE, "-o", "r.html").exit_code == 0
-    assert [path.name for path in tmp_path.iterdir()] == ["r.html"]

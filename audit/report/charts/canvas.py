@@ -1,20 +1,14 @@
-"""The look that all charts share, and turning one into inline SVG."""
+"""The look that all charts share."""
 
 from __future__ import annotations
 
-import io
-import re
-import warnings
-from functools import cache
-from html import escape
 from typing import TYPE_CHECKING, Any
 
-from audit.report.document import Chart
-from audit.resources import TEMPLATES
-from audit.text import printable
+from audit.report.language import Language
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 WIDE, NARROW = 482.0, 290.0  # points: the text column of A4, and of a phone
@@ -22,7 +16,7 @@ FONT_SIZE = 8.5
 INK, MUTED, RULE = "#1d2630", "#56616c", "#d9dee3"
 BLUE, PALE_BLUE, RUST = "#17497a", "#a9c4de", "#b8500f"
 
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "font.family": "Fira Sans",
     "font.size": FONT_SIZE,
     "text.color": INK,
@@ -60,17 +54,21 @@ def new_axes(
     return figure, figure.add_axes(box)
 
 
-def finish(axes: Axes, x_label: str, *, legend_columns: int = 0, floor: float | None = 0) -> None:
-    """Level grid lines, round figures on the left, and the key above."""
-    from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+def finish(axes: Axes, language: Language, x_label: str = "", *, legend_columns: int = 0) -> None:
+    """Level grid lines, round figures from 0 on the left, and the key above."""
+    from matplotlib.ticker import MaxNLocator
 
     axes.grid(axis="y")
-    axes.set_ylim(bottom=floor)
+    axes.set_ylim(bottom=0)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    axes.set_xlabel(x_label)
+    local_numbers(axes.yaxis, language)
+    axes.set_xlabel(language.text(x_label))
     if legend_columns:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1.03), ncols=legend_columns)
+
+
+def local_numbers(axis: Axis, language: Language) -> None:
+    axis.set_major_formatter(lambda value, _: language.digits(f"{value:,.10g}"))
 
 
 def label_categories(axes: Axes, labels: list[str], width: float) -> None:
@@ -82,44 +80,8 @@ def label_categories(axes: Axes, labels: list[str], width: float) -> None:
     axes.set_xlim(-0.7, len(labels) - 0.3)
 
 
-def as_svg(chart: Chart, width: float, css_class: str, unique: str) -> str:
-    """`unique` keeps this drawing's ids apart from the others', and the same in every run."""
-    import matplotlib.style
-
-    _add_font()
-    drawing = io.StringIO()
-    # "default" first, so that a user's own matplotlib settings change nothing.
-    style = matplotlib.style.context(["default", {**_STYLE, "svg.hashsalt": unique}])
-    with style, warnings.catch_warnings():
-        # Letters that our font lacks are still text, which the page draws in another font.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-        chart.draw(width).savefig(drawing, format="svg", transparent=True)
-
-    svg = drawing.getvalue()
-    view_box = re.findall(r'viewBox="[^"]*"', svg)[0]
-    body = svg[svg.index("</defs>") + len("</defs>") :]
-    body = re.sub(r"<[^>]+>", _plain_tag, body)
-    text = escape(printable(f"{chart.title}. {chart.alternative}"))
-    return (
-        f'<svg class="{css_class}" role="img" {view_box} stroke-linejoin="round">'
-        f"<title>{text}</title>{body}"
+def text_width(text: str) -> float:
+    """A generous guess, in points; capitals and letters outside Latin run wider."""
+    return FONT_SIZE * sum(
+        0.55 if c.isascii() and not c.isupper() else 0.68 if c < "\u2e80" else 1 for c in text
     )
-
-
-def _plain_tag(found: re.Match[str]) -> str:
-    """Styles as attributes, since WeasyPrint takes a `style` for page CSS and warns of it."""
-
-    def attributes(style: re.Match[str]) -> str:
-        rules = (rule.partition(":") for rule in style[1].split(";"))
-        return " ".join(f'{name.strip()}="{value.strip()}"' for name, _, value in rules)
-
-    tag = re.sub(r'^<g id="[^"]*"', "<g", found[0]).replace("xlink:href=", "href=")
-    return re.sub(r'style="([^"]*)"', attributes, tag)
-
-
-@cache
-def _add_font() -> None:
-    from matplotlib.font_manager import fontManager
-
-    for file in sorted((TEMPLATES / "fonts").glob("*.ttf")):
-        fontManager.addfont(file)

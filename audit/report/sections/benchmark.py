@@ -1,68 +1,86 @@
 """A registry's place among the 32 published programmes."""
 
-from dataclasses import replace
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import polars as pl
 
-from audit.ascertainment.programmes import published_programmes
 from audit.report.charts.registries import forest, ratio_axis_end
-from audit.report.document import Chart, Column, LeftOut, Paragraph, Section
-from audit.report.results import AuditResults
-from audit.report.wording import HIDDEN_FOR_PRIVACY, ratio_table
-from audit.text import rounded
+from audit.report.document import Chart, Column, Paragraph, Section, Table
+from audit.report.figures.registry import Figures
+from audit.report.language import Language
+from audit.report.wording import ratio_columns, with_firmness
+from audit.words import say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LONGEST_LABEL = 24
+_FIELDS = (
+    "registry",
+    "years",
+    "births",
+    "observed",
+    "expected",
+    "aoe",
+    "lower",
+    "upper",
+    "verdict",
+)
 
 
-def benchmark(results: AuditResults) -> Section | LeftOut:
-    title, total, sheet = "Among the published programmes", results.total, results.sheet
-    if sheet.study.condition != "t21":
-        return LeftOut(title, "The published figures are for Down syndrome only.")
-    if total["hidden"]:
-        return LeftOut(title, HIDDEN_FOR_PRIVACY)
-    published = published_programmes(sheet)
-    fields = [
-        "registry",
-        "years",
-        "births",
-        "observed",
-        "expected",
-        "aoe",
-        "lower",
-        "upper",
-        "verdict",
-    ]
-    own = pl.DataFrame([{name: total[name] for name in fields}]).with_columns(published=False)
-    rows = (
-        pl.concat([own, published.select(*fields, "published")], how="vertical_relaxed")
-        .sort("aoe", descending=True, maintain_order=True)
-        .with_columns(
-            label=pl.when(pl.col("registry").str.len_chars() <= _LONGEST_LABEL)
-            .then("registry")
-            .otherwise(pl.lit("This registry")),
-            highlight=~pl.col("published"),
-        )
+def benchmark(figures: Figures) -> Section | None:
+    published, title = figures.programmes, say("Among the published programmes")
+    if published is None or figures.ratios is None:
+        return None
+    total = figures.ratios.total
+    own = pl.DataFrame([total]).select(
+        *_FIELDS, "observed_most", "aoe_most", "firm", published=False
     )
-    shorter = (published["upper"] < total["lower"]).sum()
-    higher = (published["lower"] > total["upper"]).sum()
-    text = (
-        f"Leoncini and others 2010 published this ratio for {len(published)} programmes, most of "
-        "them for 2001–2005 and all for mothers aged 25–44. They give a sense of scale, not a "
-        "ranking: the years differ, and some programmes do not record terminations."
+    rows = pl.concat([own, published.select(*_FIELDS, "published")], how="diagonal_relaxed")
+    rows = rows.sort(pl.coalesce("aoe", "aoe_most"), descending=True, maintain_order=True)
+    rows = with_firmness(rows).with_columns(highlight=~pl.col("published"))
+    lower, higher = (
+        (published["upper"] < total["lower"]).sum(),
+        (published["lower"] > total["upper"]).sum(),
     )
-    overlapping = len(published) - shorter - higher
+    text = say(
+        "Leoncini and others 2010 published this ratio for {number} programmes, most of them for "
+        "2001–2005 and all for mothers aged 25–44. They give a sense of scale, not a ranking: the "
+        "years differ, and so does what each programme records.",
+        number=len(published),
+    )
     chart = Chart(
-        f"This registry's interval overlaps those of {overlapping or 'none'} of the "
-        f"{len(published)} programmes",
-        "Ratios with their intervals. Hollow marks are published figures.",
-        f"A forest plot. The registry's ratio is {rounded(total['aoe'], '.2f')}; {higher} "
-        f"published programmes lie wholly above its interval, and {shorter} wholly below.",
-        partial(forest, rows, ratio_axis_end(rows), halved=True),
+        say(
+            "This registry's interval overlaps those of {some} of the {all} programmes",
+            some=len(published) - lower - higher,
+            all=len(published),
+        ),
+        say("Ratios with their intervals. Hollow marks are published figures."),
+        say(
+            "Programmes wholly above it: {higher}. Wholly below it: {lower}.",
+            higher=higher,
+            lower=lower,
+        ),
+        partial(_forest, rows),
     )
-    labelled = rows.with_columns(
-        source=pl.when("published").then(pl.lit("Published")).otherwise(pl.lit("This report"))
+    labels = [
+        Column(say("Registry"), "registry"),
+        Column(
+            say("Source"), "published", words={True: say("Published"), False: say("This report")}
+        ),
+        Column(say("Years"), "years"),
+    ]
+    columns = ratio_columns(rows, labels, figures.footing)
+    table = Table(say("Published programmes"), title, rows, columns, workbook_only=True)
+    return Section("benchmark", title, [Paragraph(text), chart, table])
+
+
+def _forest(rows: pl.DataFrame, width: float, language: Language) -> Figure:
+    fits = pl.col("published") | (pl.col("registry").str.len_chars() <= _LONGEST_LABEL)
+    label = pl.when(fits).then("registry").otherwise(pl.lit(language.text(say("This registry"))))
+    return forest(
+        rows.with_columns(label=label), ratio_axis_end(rows), width, language, halved=True
     )
-    labels = [Column("Registry", "registry"), Column("Source", "source"), Column("Years", "years")]
-    table = ratio_table("Published programmes", title, labelled, labels, sheet.method.confidence)
-    return Section("benchmark", title, [Paragraph(text), chart, replace(table, workbook_only=True)])

@@ -1,137 +1,92 @@
-"""The data-quality checks, the leads that they give, and the ratio under other methods."""
+"""The checks on the data, and the leads that they give."""
+
+from collections.abc import Sequence
 
 import polars as pl
 
-from audit.ascertainment.disclosure import as_printed
-from audit.ascertainment.ratio import with_ratio
-from audit.ascertainment.sensitivity import UNADJUSTED
-from audit.reference.catalogue import catalogue
-from audit.report.document import (
-    Block,
-    Column,
-    Item,
-    Items,
-    LeftOut,
-    Paragraph,
-    Row,
-    Section,
-    Table,
-)
-from audit.report.results import AuditResults
-from audit.report.sections.ratios import NEEDS_COUNTS
-from audit.report.wording import HIDDEN_FOR_PRIVACY, VERDICTS, span, without_options
-from audit.text import counted, level
+from audit.ascertainment.checks.catalogue import FAIL, NOT_APPLICABLE, PASS, WARN
+from audit.ascertainment.checks.run import Worded
+from audit.report.document import Block, Column, Item, Items, Paragraph, Section, Table
+from audit.report.figures.registry import Figures
+from audit.report.wording import heading
+from audit.words import Sentence, say, together
 
 _LEADS_ON_PAGE_ONE = 3
-_STATUS = {"fail": "Serious", "warn": "Lead", "pass": "Passed", "not_applicable": "Not applicable"}
-_RAISED = pl.col("status").is_in(["fail", "warn"])
+_STATUS = {
+    FAIL: say("Serious"),
+    WARN: say("Lead"),
+    PASS: say("Passed"),
+    NOT_APPLICABLE: say("Not applicable"),
+}
+# Page one has the figures of these, and another section those of the last.
+_ON_THE_RATIO = ("shortfall", "excess", "reference_sensitivity")
 
 
-def leads(results: AuditResults) -> list[Block]:
-    if results.checks is None:
+def leads(figures: Figures) -> list[Block]:
+    """For page one: what to do first. The section of checks says why."""
+    if figures.workings is None:
         return []
-    raised = results.checks.filter(_RAISED)
-    if raised.is_empty() and results.disclosure:
-        return []
-    if raised.is_empty():
-        ran = len(results.checks.filter(status="pass"))
-        text = (
-            f"None. Of {counted(ran, 'check')} that this data allows, none gave cause to look "
-            "further."
-        )
-        return [Paragraph("Leads to follow", "heading"), Paragraph(text)]
-    first = raised.head(_LEADS_ON_PAGE_ONE).iter_rows(named=True)
-    items = [Item(_account(row, hiding=True), row["title"]) for row in first]
-    heading = "Leads to follow" + f" (the first {len(items)} of {len(raised)})" * (
-        len(raised) > len(items)
-    )
-    return [Items(items, heading=heading)]
+    findings = figures.workings.findings
+    raised, title = _raised(figures, findings), say("Leads to follow")
+    if not raised:
+        text = say("None: no check that this data allows gave cause to look further.")
+        return [heading(title), Paragraph(text)]
+    first = raised[:_LEADS_ON_PAGE_ONE]
+    if len(raised) > len(first):
+        title = say("Leads to follow (the first {some} of {all})", some=len(first), all=len(raised))
+    return [Items([Item(together(*lead.advice), lead.title) for lead in first], heading=title)]
 
 
-def checks(results: AuditResults) -> Section | LeftOut:
-    title, rows = "Checks on the data", results.checks
-    if rows is None or rows.is_empty():
-        return LeftOut(title, HIDDEN_FOR_PRIVACY)
-    hiding = results.disclosure is not None
-    raised = rows.filter(_RAISED)
-    ran = (rows["status"] != "not_applicable").sum()
-    years = (
-        f", most of them on {span(results.annual.years)}"
-        if results.annual and len(results.by_year) > 1
-        else ""
+def checks(figures: Figures) -> Section | None:
+    if figures.workings is None:
+        return None
+    findings, title = figures.workings.findings, say("Checks on the data")
+    raised = _raised(figures, findings)
+    caution = say(
+        "Counts alone cannot prove what is missed, so each point is a lead, not a conclusion."
     )
-    text = (
-        f"Of {len(rows)} checks, {ran} could be run{years}, and {len(raised) or 'none'} raised "
-        f"{'a point' if len(raised) == 1 else 'points'} to look into. Counts alone cannot prove "
-        "what is missed, so each point is a lead, not a conclusion."
-    )
-    if hiding:
-        text = (
-            "Counts alone cannot prove what is missed, so each point is a lead, not a conclusion. "
-            "The checks' figures, and the results of the others, are withheld."
-        )
-    findings = [
-        Item(_account(row, hiding=hiding), row["title"], _STATUS[row["status"]])
-        for row in raised.iter_rows(named=True)
+    lists = [
+        Items([_lead(lead, place) for place, lead in enumerate(raised)], "findings"),
+        Items([Item(one.name) for one in _with_status(findings, PASS)], "names", say("Passed")),
+        Items(_not_run(findings), "compact", say("Could not be run")),
     ]
-    blocks: list[Block] = [Paragraph(text), *[Items(findings, "findings")] * bool(findings)]
-    passed = [
-        Item(without_options(row["evidence"]), row["title"])
-        for row in rows.filter(status="pass").iter_rows(named=True)
-    ]
-    reasons = rows.filter(status="not_applicable").group_by("meaning", maintain_order=True)
-    skipped = [
-        Item(without_options(reason), "; ".join(titles))
-        for reason, titles in reasons.agg("title").iter_rows()
-    ]
-    for heading, items in (("Passed", passed), ("Could not be run", skipped)):
-        blocks += [Items(items, "compact", heading)] * bool(items)
-    return Section("checks", title, [*blocks, _checks_table(rows, hiding=hiding)])
+    blocks: list[Block] = [Paragraph(caution)] if raised else []
+    blocks += [items for items in lists if items.items]
+    return Section("checks", title, [*blocks, _table(figures.workings.checks, findings)])
 
 
-def _checks_table(rows: pl.DataFrame, *, hiding: bool) -> Table:
-    columns = [Column("Check", "title"), Column("Result", "status")]
-    if not hiding:
-        columns += [Column("Statistic", "statistic", ",.3f"), Column("P", "p_value", ".4f")]
-    rows = rows.with_columns(pl.col("status").replace(_STATUS))
-    return Table("Checks", "Checks on the data", rows, columns, workbook_only=True)
+def _raised(figures: Figures, findings: Sequence[Worded]) -> list[Worded]:
+    """That a verdict is not firm is the headline, so is not a lead as well."""
+    headlined = figures.ratios is not None and figures.ratios.total["firm"] is False
+    raised = _with_status(findings, FAIL, WARN)
+    return [lead for lead in raised if not (headlined and lead.check == "reference_sensitivity")]
 
 
-def _account(row: Row, *, hiding: bool) -> str:
-    parts = (None if hiding else row["evidence"], row["meaning"], row["advice"])
-    return without_options(" ".join(filter(None, parts)))
+def _with_status(findings: Sequence[Worded], *statuses: str) -> list[Worded]:
+    return [found for found in findings if found.status in statuses and not found.moot]
 
 
-def sensitivity(results: AuditResults) -> Section | LeftOut:
-    title, sheet = "Does the verdict depend on the method?", results.sheet
-    if not results.has_counts or results.sensitivity is None:
-        return LeftOut("Other methods", HIDDEN_FOR_PRIVACY if results.has_counts else NEEDS_COUNTS)
-    result = results.sensitivity
-    rows: pl.DataFrame = result
-    text = "The ratio rests on published figures for the chance at each age and for natural losses."
-    note = "The first row is the method of this report."
-    if results.disclosure is None:
-        text += " " + result.tables["summary"]["sentence"][0]
-        note += f" {UNADJUSTED}" if UNADJUSTED in result.notes else ""
-    else:
-        rows = rows.filter(losses=sheet.method.losses.name)
-        if results.total["rounded"]:
-            shown = pl.lit(results.total["observed"])
-            rows = with_ratio(rows.with_columns(observed=shown, variance=shown), sheet.method)
-        rows = as_printed(rows)
-        note += " Other loss schedules are withheld: they would reveal counts of terminations."
-    sources = {name: entry.source for name, entry in catalogue().items()}
-    rows = rows.sort("is_chosen", descending=True, maintain_order=True).with_columns(
-        pl.col("rates", "losses").replace(sources),
-        pl.col("verdict").replace(VERDICTS),
-        highlight="is_chosen",
-    )
+def _lead(lead: Worded, place: int) -> Item:
+    evidence = () if lead.check in _ON_THE_RATIO else lead.evidence
+    advice = lead.advice if place >= _LEADS_ON_PAGE_ONE else ()
+    return Item(together(*evidence, *lead.meaning, *advice), lead.title, _STATUS[lead.status])
+
+
+def _not_run(findings: Sequence[Worded]) -> list[Item]:
+    names: dict[Sentence, list[str]] = {}
+    for found in _with_status(findings, NOT_APPLICABLE):
+        names.setdefault(together(*found.meaning), []).append(found.name)
+    return [Item(reason, together(*some, kind="clauses")) for reason, some in names.items()]
+
+
+def _table(rows: pl.DataFrame, findings: Sequence[Worded]) -> Table:
+    evidence = {f.check: together(*(f.evidence or f.meaning)) for f in findings if not f.moot}
     columns = [
-        Column("Chance by age", "rates"),
-        Column("Natural losses", "losses"),
-        Column("Ratio", "aoe", ".2f"),
-        Column(f"{level(sheet.method.confidence)} CI", "lower", "limits", "upper"),
-        Column("Verdict", "verdict"),
+        Column(say("Check"), "check", words={f.check: f.name for f in findings if not f.moot}),
+        Column(say("Result"), "status", words=_STATUS),
+        Column(say("Statistic"), "statistic", ",.3f"),
+        Column("P", "p_value", ".4f"),
+        Column(say("Evidence"), "check", words=evidence),
     ]
-    table = Table("Sensitivity", "The ratio under each published method", rows, columns, note)
-    return Section("sensitivity", title, [Paragraph(text), table])
+    rows = rows.filter(pl.col("check").is_in(list(evidence)))
+    return Table(say("Checks"), say("Checks on the data"), rows, columns, workbook_only=True)

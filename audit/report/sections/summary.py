@@ -1,132 +1,145 @@
-"""Page one of an audit or an annual report. It has to stand alone."""
+"""Page one of an audit: the verdict and the leads. It has to stand alone."""
 
 from functools import partial
 
 import polars as pl
 
 from audit.ascertainment.verdicts import (
-    cases_text,
     finding,
-    interval_text,
-    mixes_prevented_births,
-    ratio_text,
-    unreported_text,
+    headline,
+    interval_words,
+    misses_cases,
+    ratio_basis,
+    ratio_scope,
+    ratio_words,
 )
 from audit.report.charts.series import observed_against_expected
-from audit.report.document import Block, Chart, Item, Items, Paragraph, Section
-from audit.report.results import AuditResults
+from audit.report.document import Block, Chart, Item, Items, Paragraph, Row, Section, rounded_up
+from audit.report.figures.footing import Footing
+from audit.report.figures.registry import Figures, Ratios
 from audit.report.sections.checks import leads
 from audit.report.sections.ratios import year_chart
-from audit.report.wording import headline, span
-from audit.text import level, rounded
+from audit.report.wording import bracketed, undated_ratio_scope
+from audit.words import Sentence, say, together
 
 _LONG_NAME = 50
 
 
-def summary(results: AuditResults) -> Section:
-    total = results.total
-    title = headline(total)
-    if results.annual and not total["hidden"]:
-        title += f" in {results.annual.year}"
-    blocks: list[Block] = [Paragraph(_finding(results), "lead"), _figures(results)]
-    to_follow = leads(results)
-    # The chart gives way to a long name or a full list of leads, so that the page holds them all.
-    crowded = len(total["registry"]) > _LONG_NAME or any(
-        isinstance(block, Items) and len(block.items) > 2 for block in to_follow
-    )
-    if chart := _chart(results, height=150 if crowded else 200):
+def summary(figures: Figures, ratios: Ratios) -> Section:
+    footing = figures.footing
+    blocks: list[Block] = [
+        Paragraph(verdict(figures, ratios), "lead"),
+        *warnings(footing),
+        Items(_tiles(ratios.total, footing), "figures"),
+    ]
+    # The chart gives way to a long name or a warning, so that the page still holds the leads.
+    crowded = len(figures.registry) > _LONG_NAME or bool(footing.caveats)
+    if chart := _chart(figures, ratios, height=120 if crowded else 165):
         blocks.append(chart)
-    explanation = (
+    blocks += [*leads(figures), Paragraph(what_the_ratio_is(), "aside")]
+    return Section("summary", headline(ratios.total), blocks)
+
+
+def name_in_a_sentence(figures: Figures) -> str:
+    """The masthead has the name, which may be very long."""
+    return figures.registry if len(figures.registry) <= _LONG_NAME else say("The registry")
+
+
+def verdict(figures: Figures, ratios: Ratios) -> Sentence:
+    settings = figures.footing.settings
+    pooled = ratios.pooled and say(
+        "Pooled over {years} ({scope}), the ratio is {ratio}.",
+        years=ratios.pooled["years"],
+        ratio=ratio_words(ratios.pooled, figures.footing.confidence),
+        scope=undated_ratio_scope(ratios.pooled, figures.footing),
+    )
+    total = {**ratios.total, "registry": name_in_a_sentence(figures)}
+    return together(finding(total, settings), pooled or None)
+
+
+def warnings(footing: Footing) -> list[Paragraph]:
+    """The files' caveats bear on every figure, so no option takes them off page one."""
+    return [Paragraph(together(*footing.caveats), "warning")] if footing.caveats else []
+
+
+def what_the_ratio_is() -> Sentence:
+    return say(
         "The ratio sets the cases that the registry recorded against those expected from the "
-        "mothers' ages. A ratio of 1 is complete registration; the interval (CI) shows how far "
-        "chance alone could move it."
+        "mothers' ages, by a published curve of the chance at each age. A ratio of 1 is complete "
+        "registration; the interval (CI) shows how far chance alone could move it."
     )
-    return Section("summary", title, [*blocks, *to_follow, Paragraph(explanation, "aside")])
 
 
-def _finding(results: AuditResults) -> str:
-    total, settings = results.total, results.sheet.settings
-    if total["hidden"]:
-        sentences = [
-            "The registry recorded so few cases that a ratio could point to a family, so it is "
-            "withheld. A report over more years may be able to show it."
-        ]
-    else:
-        # The masthead has the name, which may be very long.
-        name = total["registry"] if len(total["registry"]) <= _LONG_NAME else "The registry"
-        sentences = list(finding({**total, "registry": name}, settings))
-        if total["terminations_reported"] is False and total["verdict"] != "under":
-            sentences.append(f"{unreported_text(total)}.")
-    if total["reduction_applied"]:
-        sentences.append(
-            f"This assumes that terminations prevented {settings['assume_reduction']:.0%} of "
-            "births."
+def tile_figure(row: Row, name: str, style: str) -> Sentence:
+    """A figure to stand alone, as a table would show it. `style` is `.2f`, `.1f` or `count`."""
+    value, sign = row[name], ""
+    if value is None:
+        value, sign = rounded_up(row[f"{name}_most"], style), "<"
+    if style == ".2f":
+        return say("{sign}{value:.2f}", sign=sign, value=value)
+    if style == ".1f":
+        return say("{sign}{value:,.1f}", sign=sign, value=value)
+    return say("{sign}{value:cases}", sign=sign, value=value)
+
+
+def ratio_tile(total: Row, footing: Footing) -> Item:
+    figure = tile_figure(total, "aoe", ".2f")
+    return Item(interval_words(total, footing.confidence), figure, say("Ratio"))
+
+
+def _tiles(total: Row, footing: Footing) -> list[Item]:
+    births = say("as summarised")
+    if total["births"]:
+        births = say("in {births:,.0f} births", births=total["births"])
+    basis = ratio_basis(total, footing.settings)
+    tiles = [
+        ratio_tile(total, footing),
+        Item(basis, tile_figure(total, "observed", "count"), say("Observed cases")),
+        Item(births, tile_figure(total, "expected", "count"), say("Expected cases")),
+    ]
+    if misses_cases(total) and total["missing_records"] is not None:
+        limits = say(
+            "{lower:cases} to {upper:cases}, at all ages",
+            lower=total["missing_records_lower"],
+            upper=total["missing_records_upper"],
         )
-    if results.annual and results.annual.pooled:
-        pooled = ratio_text(results.annual.pooled, settings["confidence"])
-        sentences.append(f"Pooled over {span(results.annual.years)}, the ratio is {pooled}.")
-    return " ".join(sentences)
+        figure = tile_figure(total, "missing_records", "count")
+        tiles.append(Item(limits, figure, say("Records to look for")))
+    elif total["range_lower"] is not None:
+        figure = say(
+            "{low:limit}–{high:limit}", low=total["range_lower"], high=total["range_upper"]
+        )
+        tiles.append(Item(say("over every published curve"), figure, say("Widest interval")))
+    return tiles
 
 
-def _figures(results: AuditResults) -> Items:
-    total, settings = results.total, results.sheet.settings
-    births = f"in {rounded(total['births'], ',.0f')} births" if total["births"] else "as given"
-    expected = Item(births, cases_text(total["expected"]), "Expected cases")
-    if total["hidden"]:
-        return Items([Item("too few cases to show", "Withheld", "Ratio"), expected], "figures")
-
-    adjusted = "live births only" if total["any_terminations"] is False else "adjusted for losses"
-    ratio = Item(
-        interval_text(total, settings["confidence"]), rounded(total["aoe"], ".2f"), "Ratio"
-    )
-    observed = Item(adjusted, cases_text(total["observed"]), "Observed cases")
-    # The difference of the two figures as printed, so that the reader's own subtraction agrees.
-    gap = float(expected.title.replace(",", "")) - float(observed.title.replace(",", ""))
-    name = "Cases missing" if gap >= 0 else "Cases above expected"
-    if gap > 0 and mixes_prevented_births(total):
-        name = "Missed or prevented"
-    chance = "within" if total["verdict"] == "consistent" else "beyond"
-    missing = Item(f"{chance} the play of chance", cases_text(abs(gap)), name)
-    return Items([ratio, observed, expected, missing], "figures")
-
-
-def _chart(results: AuditResults, height: float) -> Chart | None:
-    if results.total["hidden"]:
+def _chart(figures: Figures, ratios: Ratios, height: float) -> Chart | None:
+    workings, total = figures.workings, ratios.total
+    by_age = pl.DataFrame() if workings is None else workings.by_age
+    if len(ratios.by_year) > 1 and (figures.year or by_age.is_empty()):
+        return year_chart(figures, ratios, height)
+    if workings is None or by_age.is_empty():
         return None
-    if len(results.by_year) > 1 and (results.annual or results.by_age.is_empty()):
-        return year_chart(results)
-    rows, label, axis = results.by_age, "maternal_age", "Mother's age"
-    if rows.is_empty():
-        label, axis = "years", ""
-        rows = pl.DataFrame([{**results.total, "years": results.total["years"] or "All years"}])
-    values = "; ".join(
-        f"{row[label]}: {cases_text(row['observed'])} observed, {cases_text(row['expected'])} "
-        "expected"
-        for row in (results.by_band if axis else rows).iter_rows(named=True)
-    )
-    return Chart(
-        _age_message(results),
-        "Observed and expected cases" + ", by the mother's age" * bool(axis),
-        f"Bars show observed cases, and a line shows expected cases. {values}.",
-        partial(observed_against_expected, rows, label, axis, height),
-    )
-
-
-def _age_message(results: AuditResults) -> str:
-    bands, verdict = results.by_band, results.total["verdict"]
-    if results.total["observed"] == 0:
-        return (
-            "No cases count towards the ratio at any age"
-            if len(bands)
-            else "No cases were observed"
+    values = (
+        say(
+            "{ages}: {observed:cases} observed, {expected:cases} expected",
+            ages=row["maternal_age"],
+            observed=row["observed"],
+            expected=row["expected"],
         )
-    if verdict == "consistent":
-        chance = level(results.sheet.method.confidence)
-        return f"In total, observed cases lie within chance of expected, at the {chance} level"
-    direction = "short of" if verdict == "under" else "above"
-    if len(bands) < 2:
-        return f"Observed cases are {direction} expected"
-    widest = bands.sort("missing_cases", descending=verdict == "under").row(0, named=True)
-    return (
-        f"Observed cases are furthest {direction} expected at ages {span(widest['maternal_age'])}"
+        for row in workings.by_band.iter_rows(named=True)
     )
+    scope = ratio_scope(total, figures.footing.settings)
+    return Chart(
+        _age_message(workings.by_band, total),
+        bracketed(say("Observed cases as bars, and expected cases as a line"), scope),
+        together(*values, kind="clauses"),
+        partial(observed_against_expected, by_age, "maternal_age", say("Mother's age"), height),
+    )
+
+
+def _age_message(bands: pl.DataFrame, total: Row) -> Sentence:
+    if misses_cases(total) and len(bands) > 1:
+        widest = bands.sort("missing_cases").row(-1, named=True)["maternal_age"]
+        return say("Observed cases are furthest short of expected at ages {ages}", ages=widest)
+    return say("Observed and expected cases, by the mother's age")

@@ -1,0 +1,184 @@
+"""Cases and prevalence as the registry recorded them, at all maternal ages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from audit.ages import ALL_AGES, OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST, AgeRange, with_age_text
+from audit.ascertainment.annual import five_years
+from audit.ascertainment.disclosure import Gate, with_rate
+from audit.ascertainment.method import Method
+from audit.ascertainment.worksheet import build_worksheet
+from audit.completion.study import Study
+from audit.completion.sums import BY_BAND, unadjusted
+from audit.errors import DataError
+from audit.prevalence.observed import observed_prevalence
+from audit.reference.conditions import condition, conditions
+from audit.report.document import Row
+from audit.result import Result
+from audit.stats.standardise import PER
+from audit.years import YearRange, periods_text
+
+OUTCOME_COUNTS = ("live_cases", "stillborn_cases", "terminations")
+ALL_TOGETHER = "together"
+_BAND_STARTS = (20, 25, 30, 35, 40)
+_YOUNGEST_OF_ALL, _OLDEST_OF_ALL = 19, 44  # births that reach both are those of every mother
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """Rows have `year` as text, `births`, the released counts, and the rates `total` and `live`.
+
+    `total` is for the selected years. In an annual report, `by_year` takes in the four years
+    before and `pooled` is their sum; `by_age` and `trisomies` then have it too, as `pooled_...`.
+    `ages` is "all", the ages that the births cover, or None for a summary.
+    """
+
+    ages: str | None
+    total: Row
+    pooled: Row | None
+    by_year: pl.DataFrame
+    by_age: pl.DataFrame | None
+    trisomies: pl.DataFrame | None
+
+
+def prevalence_series(study: Study, confidence: float) -> Result | None:
+    """The exact figures for the selected years or, for one year, the last five."""
+    try:
+        return observed_prevalence(replace(five_years(study) or study, ages=ALL_AGES), confidence)
+    except DataError:
+        return None
+
+
+def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Recorded | None:
+    by_year, spans = _by_year(series), _spans(study, series)
+    if spans is None:
+        return None
+    counts = ["cases", *OUTCOME_COUNTS]
+    by_year, spans = (
+        _released(rows, ["year"], counts, gate, confidence) for rows in (by_year, spans)
+    )
+    total, *pooled = spans.iter_rows(named=True)
+    bands = _stored_bands(study)
+    studies = [study, five_years(study) or study][: len(spans)]
+    by_age = (
+        [_by_age(one, bands) for one in studies] if total["live_cases_most"] is not None else []
+    )
+    return Recorded(
+        None if total["live_cases_most"] is None else _ages_covered(bands),
+        total,
+        pooled[0] if pooled else None,
+        by_year,
+        _side_by_side(by_age, "maternal_age", gate, confidence),
+        _side_by_side(_trisomies(study, series, confidence), "condition", gate, confidence),
+    )
+
+
+def _released(
+    rows: pl.DataFrame, keys: list[str], counts: Sequence[str], gate: Gate, confidence: float
+) -> pl.DataFrame:
+    rows = gate.counts(rows, [*keys, "births"], counts)
+    for count, name in (("cases", "total"), ("live_cases", "live")):
+        if count in counts:
+            rows = with_rate(rows, count, pl.col("births") / PER, name, confidence)
+    return rows
+
+
+def _by_year(series: pl.DataFrame) -> pl.DataFrame:
+    rows = series.remove("pooled") if len(series) > 1 else series
+    return rows.with_columns(pl.col("year").cast(pl.String))
+
+
+def _spans(study: Study, series: pl.DataFrame) -> pl.DataFrame | None:
+    """A row for the selected years and, in an annual report that has earlier ones, one for all."""
+    by_year = _by_year(series)
+    dated = [YearRange.parse(year) for year in by_year["year"].drop_nulls()]
+    whole = series.filter("pooled").with_columns(
+        year=pl.lit(periods_text(dated) or None, pl.String)
+    )
+    if five_years(study) is None:
+        return whole
+    this = by_year.filter(year=str(study.years))
+    if this.is_empty():
+        return None
+    return pl.concat([this, whole]) if len(by_year) > 1 else this
+
+
+def _side_by_side(
+    spans: Sequence[pl.DataFrame | None], key: str, gate: Gate, confidence: float
+) -> pl.DataFrame | None:
+    """The selected years' rows, with the five years' beside them where there are such."""
+    if not spans or any(rows is None or len(rows) < 2 for rows in spans):
+        return None
+    first, *pooled = (
+        _released(rows, [key], ["cases"], gate, confidence) for rows in spans if rows is not None
+    )
+    for rows in pooled:
+        rows = rows.select(key, pl.exclude(key).name.prefix("pooled_"))
+        first = first.join(rows, on=key, how="full", coalesce=True, maintain_order="right_left")
+    return first
+
+
+def _stored_bands(study: Study) -> pl.DataFrame:
+    births = study.table("births").filter((five_years(study) or study).in_years())
+    return births.select("age_from", "age_to").drop_nulls().unique()
+
+
+def _ages_covered(bands: pl.DataFrame) -> str:
+    first, last = bands.select(pl.min("age_from"), pl.max("age_to")).row(0)
+    if first is None or (first <= _YOUNGEST_OF_ALL and last >= _OLDEST_OF_ALL):
+        return str(ALL_AGES)
+    return str(AgeRange(max(first, YOUNGEST), min(last, OLDEST)))
+
+
+def _by_age(study: Study, bands: pl.DataFrame) -> pl.DataFrame | None:
+    """Five-year bands, or wider ones where the births come no finer."""
+    rates = condition(study.condition).all_age_rates
+    if rates is None or bands.is_empty():
+        return None
+    try:
+        sheet = build_worksheet(
+            replace(study, ages=ALL_AGES), Method.choose(study.condition, rates)
+        )
+    except DataError:
+        return None
+    first, last = bands.select(pl.min("age_from"), pl.max("age_to")).row(0)
+    if _ages_covered(bands) == str(ALL_AGES):
+        first, last = OPEN_BELOW, OPEN_ABOVE
+    starts = [
+        age
+        for age in _BAND_STARTS
+        if first < age <= last and not ((bands["age_from"] < age) & (bands["age_to"] >= age)).any()
+    ]
+    groups = pl.DataFrame(
+        {"age_from": [first, *starts], "age_to": [*(age - 1 for age in starts), last]}
+    ).with_row_index("group")
+    group = pl.sum_horizontal(0, *(pl.col("age_from") >= age for age in starts)).cast(pl.UInt32)
+    rows = unadjusted(sheet.counts, BY_BAND).select("age_from", "cases", "births")
+    sums = rows.group_by(group=group).agg(pl.sum("births", "cases"))
+    return with_age_text(groups.join(sums, on="group", maintain_order="left")).filter(
+        pl.col("births") > 0
+    )
+
+
+def _trisomies(study: Study, series: Result, confidence: float) -> list[pl.DataFrame]:
+    """For each span, the trisomies that are stored for just those births, and the sum of all."""
+    trisomies = [key for key, known in conditions().items() if known.rates]
+    own = _spans(study, series)
+    if study.condition not in trisomies or own is None:
+        return []
+    found = []
+    for key in trisomies:
+        other = replace(study, condition=key)
+        its_series = series if key == study.condition else prevalence_series(other, confidence)
+        if its_series is not None and (spans := _spans(other, its_series)) is not None:
+            found.append(spans.select("year", "births", "cases", condition=pl.lit(key)))
+    stored = pl.concat(found)
+    parts = [stored.filter(pl.col("year").eq_missing(years)).drop("year") for years in own["year"]]
+    together = pl.first("births"), pl.sum("cases"), pl.lit(ALL_TOGETHER).alias("condition")
+    parts = [
+        pl.concat([rows, rows.select(together)]) if len(rows) == len(trisomies) else rows
+        for rows in parts
+    ]
+    return [rows for rows in parts if len(rows) == len(parts[0])]

@@ -1,0 +1,136 @@
+"""The figures behind one registry's report."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from audit.ascertainment.annual import five_years
+from audit.ascertainment.limits import method_bounds
+from audit.ascertainment.programmes import published_programmes
+from audit.ascertainment.ratio import ratios, reason_for
+from audit.ascertainment.worksheet import Worksheet, build_worksheet
+from audit.completion.study import Study
+from audit.errors import DataError, OptionError
+from audit.prevalence.life_lost import LifeLostSettings, years_lost
+from audit.prevalence.people import MODEL_YEARS
+from audit.reference.conditions import condition
+from audit.report.document import Row
+from audit.report.figures.footing import Footing, footing
+from audit.report.figures.recorded import Recorded, prevalence_series, recorded
+from audit.report.figures.workings import Workings, workings
+from audit.report.plan import Plan
+from audit.result import Result
+from audit.stats.standardise import PER
+
+_MODELLED = "t21"  # survival is known for Down syndrome alone
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """Rows of `ratios`, through the gate. `total` is for the selected years.
+
+    In an annual report, `by_year` takes in the four years before, and `pooled` is their sum.
+    """
+
+    total: Row
+    pooled: Row | None
+    by_year: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Figures:
+    """`year` is that of an annual report. `ratios` is None where the births have no ages, and
+    `recorded` where some cases are hidden in the source or a summary gives none."""
+
+    registry: str
+    year: int | None
+    footing: Footing
+    ratios: Ratios | None
+    recorded: Recorded | None
+    programmes: pl.DataFrame | None
+    life_lost: Result | None
+    workings: Workings | None
+
+    @property
+    def years(self) -> str | None:
+        if self.ratios:
+            return self.ratios.total["years"]  # type: ignore[no-any-return]
+        return self.recorded.total["year"] if self.recorded else None
+
+
+def registry_figures(study: Study, plan: Plan) -> Figures:
+    gate, confidence = plan.gate, plan.method.confidence
+    series = prevalence_series(study, confidence)
+    counts = None if series is None else recorded(study, series, gate, confidence)
+    sheet = recent = found = None
+    notes = [] if series is None else list(series.notes)
+    if counts is None or _allows_a_ratio(study, plan, counts):
+        sheet = build_worksheet(study, plan.method)
+        recent = _with_earlier_years(sheet)
+        found, notes = _ratios(sheet, recent, plan)
+    compared = sheet is not None and (plan.benchmark or not gate.public)
+    return Figures(
+        study.registries[0],
+        study.years.last if study.years and five_years(study) else None,
+        footing(study, plan, sheet, [found.pooled or found.total] if found else [], notes),
+        found,
+        counts,
+        published_programmes(sheet)
+        if sheet and compared and condition(study.condition).programmes
+        else None,
+        _life_lost(study, counts, plan.general_expectancy),
+        workings(sheet, recent, series) if sheet and not gate.public else None,
+    )
+
+
+def _allows_a_ratio(study: Study, plan: Plan, counts: Recorded) -> bool:
+    """Not where the births have no ages, nor for a condition with neither a curve nor peers."""
+    rates = plan.method.rates
+    if rates.table.is_empty() and condition(study.condition).rates:
+        raise OptionError(
+            "--rates pooled needs several registries: one alone always has a ratio of 1. Add "
+            "--each to audit each against them all."
+        )
+    if counts.ages is None:  # a summary brings its own expected cases
+        return True
+    has_ages = study.table("births")["age_from"].count() > 0
+    return not rates.table.is_empty() and (has_ages or not rates.has_curve)
+
+
+def _with_earlier_years(sheet: Worksheet) -> Worksheet | None:
+    window = five_years(sheet.study)
+    if window is None:
+        return None
+    try:
+        recent = build_worksheet(window, sheet.method)
+    except DataError:  # a fault in an earlier year does not cost this one its report
+        return None
+    return recent if len(recent.periods) + len(recent.summaries) > 1 else None
+
+
+def _ratios(sheet: Worksheet, recent: Worksheet | None, plan: Plan) -> tuple[Ratios, list[str]]:
+    """The notes of the five years hold those of the last."""
+    gate, method = plan.gate, sheet.method
+    exact = ratios(sheet)
+    if exact["aoe"][0] is None:
+        name = exact["registry"][0]
+        raise DataError(f"{name} cannot be assessed. {reason_for(sheet, name)}")
+    total = gate.ratios(exact, method, method_bounds(sheet)).row(0, named=True)
+    by_year = gate.ratios(ratios(recent or sheet, "year"), method)
+    by_year = by_year.with_columns(pl.col("year").cast(pl.String))
+    if recent is None:
+        return Ratios(total, None, by_year), list(exact.notes)
+    pooled = ratios(recent)
+    found = Ratios(total, gate.ratios(pooled, method).row(0, named=True), by_year)
+    return found, list(pooled.notes)
+
+
+def _life_lost(study: Study, counts: Recorded | None, general: float | None) -> Result | None:
+    """From the recorded live births as released, for children born in the last of the years."""
+    if general is None or counts is None or study.condition != _MODELLED:
+        return None
+    live, years = counts.total["live"], counts.total["year"]
+    if not live or years is None or not MODEL_YEARS.first <= int(years[-4:]) <= MODEL_YEARS.last:
+        return None
+    both = {"male": general, "female": general}
+    return years_lost(LifeLostSettings(int(years[-4:]), incidence=live / PER, general=both))

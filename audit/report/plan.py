@@ -1,0 +1,33 @@
+"""What a report is asked to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from audit.ascertainment.disclosure import Gate
+from audit.ascertainment.method import Method
+from audit.errors import OptionError
+from audit.reference.rates import POOLED
+from audit.report.language import ENGLISH, Language
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`command` makes the report again. `own_text` has the registry's paragraphs, by section."""
+
+    method: Method
+    command: str
+    gate: Gate = field(default_factory=Gate)
+    language: Language = ENGLISH
+    title: str | None = None
+    anonymise: bool = False
+    highlight: Sequence[str] = ()
+    benchmark: bool = False
+    general_expectancy: float | None = None
+    without: Sequence[str] = ()
+    own_text: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.gate.public and self.method.rates.name == POOLED:
+            raise OptionError(
+                "--suppress cannot go with --rates pooled, whose expected cases are case counts."
+            )

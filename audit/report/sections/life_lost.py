@@ -1,0 +1,47 @@
+"""Life expectancy and years of life lost, where the user gave a general life expectancy."""
+
+from audit.ascertainment.verdicts import ages_words, misses_cases
+from audit.report.document import Block, Column, Paragraph, Section, Table
+from audit.report.figures.registry import Figures
+from audit.report.wording import cited
+from audit.words import say, together
+
+
+def life_lost(figures: Figures) -> Section | None:
+    rows, recorded = figures.life_lost, figures.recorded
+    if rows is None or recorded is None or recorded.ages is None:
+        return None
+    title, both = say("Life expectancy and years of life lost"), rows.filter(sex="both")
+    row = both.row(0, named=True)
+    text = together(
+        say(
+            "In the model, children born with Down syndrome in {year} can expect to live "
+            "{years:.0f} years on average, against the {general:amount} given for everyone.",
+            year=rows.settings["cohort"],
+            years=row["life_expectancy"],
+            general=row["general_life_expectancy"],
+        ),
+        say(
+            "At the recorded {rate:,.1f} live births per 10,000 ({scope}), the difference comes to "
+            "{lost:,.0f} years per 100,000 births.",
+            rate=recorded.total["live"],
+            scope=together(recorded.total["year"], ages_words(recorded.ages), kind="labels"),
+            lost=row["years_lost_per_100000"],
+        ),
+        say("The registry appears to be missing cases, so this is probably too low.")
+        if figures.ratios and misses_cases(figures.ratios.total)
+        else None,
+    )
+    note = say(
+        "These are averages from a model, after Jones 1979, with survival from studies in "
+        "high-income countries. They measure length of life only, and say nothing of any one "
+        "person's life."
+    )
+    columns = [
+        Column(say("Life expectancy"), "life_expectancy", ".1f"),
+        Column(say("General life expectancy"), "general_life_expectancy", ".1f"),
+        Column(say("Years lost per 100,000 births"), "years_lost_per_100000", ",.0f"),
+    ]
+    table = Table(say("Life lost"), title, both, columns, workbook_only=True)
+    blocks: list[Block] = [Paragraph(text), Paragraph(note, "aside"), table]
+    return Section("life-lost", title, blocks, [cited("life-table-1970"), cited("child-survival")])

@@ -1,0 +1,105 @@
+"""Page one of a public report: how many cases, how common, and how complete the count is."""
+
+import math
+
+from audit.ascertainment.verdicts import cases_words, headline
+from audit.reference.conditions import condition
+from audit.report.document import Block, Item, Items, Paragraph, Section
+from audit.report.figures.footing import Footing
+from audit.report.figures.recorded import Recorded
+from audit.report.figures.registry import Figures, Ratios
+from audit.report.sections.prevalence import (
+    prevalence_chart,
+    prevalence_words,
+    why_the_ratio_counts_otherwise,
+)
+from audit.report.sections.summary import (
+    ratio_tile,
+    tile_figure,
+    verdict,
+    warnings,
+    what_the_ratio_is,
+)
+from audit.report.wording import has_other_outcomes, heading
+from audit.words import Sentence, say, together
+
+
+def cases_first(figures: Figures, recorded: Recorded) -> Section:
+    """Also an audit's page one, where there is no ratio to give."""
+    total, footing = recorded.total, figures.footing
+    values = {
+        "condition": condition(footing.settings["condition"]).name,
+        "cases": cases_words(total, "cases"),
+    }
+    title = say("{condition:capital}: {cases} recorded", **values)
+    if total["year"]:
+        title = say("{condition:capital}: {cases} in {years}", years=total["year"], **values)
+    blocks: list[Block] = [
+        Paragraph(prevalence_words(figures, recorded), "lead"),
+        *warnings(footing),
+        Items(_tiles(figures, recorded), "figures"),
+    ]
+    if chart := prevalence_chart(figures, recorded, height=110 if footing.caveats else 150):
+        blocks.append(chart)
+    asides = [together(_what_a_case_is(recorded), rounding(footing))]
+    if figures.ratios:
+        blocks += [
+            heading(headline(figures.ratios.total)),
+            Paragraph(verdict(figures, figures.ratios)),
+        ]
+        asides.insert(0, together(what_the_ratio_is(), why_the_ratio_counts_otherwise(figures)))
+    return Section(
+        "summary", title, [*blocks, *(Paragraph(text, "aside") for text in asides if text)]
+    )
+
+
+def ratio_alone(figures: Figures, ratios: Ratios) -> Section:
+    """Where the data gives no prevalence."""
+    footing = figures.footing
+    blocks = [
+        Paragraph(verdict(figures, ratios), "lead"),
+        *warnings(footing),
+        Paragraph(together(what_the_ratio_is(), rounding(footing)), "aside"),
+    ]
+    return Section("summary", headline(ratios.total), blocks)
+
+
+def rounding(footing: Footing) -> Sentence | None:
+    if footing.multiple is None:
+        return None
+    return say(
+        "So that no family can be recognised, each count is rounded to the nearest "
+        "{multiple:,.0f}, and the smallest, zero included, are given only as fewer than {few:,.0f} "
+        "(<{few:,.0f}). Parts may not add up to totals.",
+        multiple=footing.multiple,
+        few=math.ceil(footing.multiple * 1.5),
+    )
+
+
+def _what_a_case_is(recorded: Recorded) -> Sentence | None:
+    if recorded.ages is None:
+        return None
+    if has_other_outcomes(recorded.total):
+        return say("A case is one baby or one pregnancy with the diagnosis.")
+    return say("A case is one baby born alive with the diagnosis.")
+
+
+def _tiles(figures: Figures, recorded: Recorded) -> list[Item]:
+    total, confidence = recorded.total, figures.footing.confidence
+    births = say("in {births:,.0f} births", births=total["births"])
+    tiles = [Item(births, tile_figure(total, "cases", "count"), say("Cases"))]
+    rates = {"total": say("Cases per 10,000 births")}
+    if has_other_outcomes(total):
+        rates["live"] = say("Born alive, per 10,000")
+    for rate, name in rates.items():
+        if total[f"{rate}_upper"] is not None:
+            interval = say(
+                "{level:level} CI {lower:,.1f} to {upper:,.1f}",
+                level=confidence,
+                lower=total[f"{rate}_lower"],
+                upper=total[f"{rate}_upper"],
+            )
+            tiles.append(Item(interval, tile_figure(total, rate, ".1f"), name))
+    if figures.ratios:
+        tiles.append(ratio_tile(figures.ratios.total, figures.footing))
+    return tiles

@@ -1,0 +1,104 @@
+"""A public report tells nothing but its released figures and the births.
+
+The strongest reader there could be has every byte of every form, and this program. If other cases
+with the same released figures give the very same bytes, that reader cannot tell which were true.
+"""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import audit
+from tests.report import small_registry as small
+from tests.report.reading import sheets
+
+YEARS = 5
+_PICKINGS = [*small.BY_OUTCOME.values(), *small.BY_BAND.values(), *small.WEIGHTS]
+_SPANS = [*((year, year) for year in range(YEARS)), (0, YEARS - 1)]
+SUMS = np.vstack([small.over(YEARS, *span, _PICKINGS) for span in _SPANS])
+
+
+@pytest.fixture(autouse=True)
+def _one_day(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+
+
+def twins(random, name):
+    """A registry, and one that random steps lead to without moving any rounded sum."""
+    births = small.births_for(random.uniform(4, 40))
+    cases = small.drawn(random, births, YEARS, found=random.choice([0.3, 1, 1.6]))
+    other, released = cases.ravel().copy(), small.rounded(SUMS @ cases.ravel())
+    for _ in range(1500):
+        trial = other.copy()
+        trial[random.choice(np.flatnonzero(other))] -= random.integers(2) if other.sum() > 1 else 0
+        trial[random.integers(len(trial))] += random.integers(2)
+        if (small.rounded(SUMS @ trial) == released).all():
+            other = trial
+    assert (other != cases.ravel()).sum() > 5
+    return [
+        small.as_frame(one.reshape(cases.shape), births, registry=name) for one in (cases, other)
+    ]
+
+
+def written(tmp_path, counts, form, *, each=False, **options):
+    folder = tmp_path / str(len(list(tmp_path.iterdir())))
+    folder.mkdir()
+    counts.write_csv(source := folder.with_suffix(".csv"))  # so that names and checksums differ too
+    if each:
+        assert not audit.write_reports(source, folder=folder, form=form, **options)["error"].count()
+    else:
+        audit.write_report(source, output=folder / f"report.{form}", **options)
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+KINDS = {
+    "several years": (1, {"benchmark": True}),
+    "annual": (1, {"years": 2024, "general_expectancy": 80}),
+    "comparison": (3, {"anonymise": True}),
+    "each": (2, {"each": True, "years": 2024, "interval": "gamma"}),
+}
+
+
+@pytest.mark.parametrize("form", ["pdf", "html", "xlsx"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_same_released_figures_give_the_same_bytes(tmp_path, kind, form):
+    registries, options = KINDS[kind]
+    random = np.random.default_rng(list(f"{kind} {form}".encode()))
+    pairs = [twins(random, name) for name in "ABC"[:registries]]
+    one, other = (pl.concat(frames) for frames in zip(*pairs, strict=True))
+    public = written(tmp_path, one, form, suppress=5, **options)
+    assert public == written(tmp_path, other, form, suppress=5, **options)
+
+
+def test_the_twins_differ_for_the_staff_and_where_a_released_figure_does(tmp_path):
+    one, other = twins(np.random.default_rng(1), "A")
+    for name, counts in (("one", one), ("other", other)):
+        audit.write_report(counts, output=f"{name}.xlsx")
+    assert sheets("one.xlsx")["Worksheet"] != sheets("other.xlsx")["Worksheet"]
+    more = one.with_columns(pl.col("live_cases") + 10 * (pl.col("maternal_age") == 30))
+    assert written(tmp_path, one, "xlsx", suppress=5) != written(tmp_path, more, "xlsx", suppress=5)
+
+
+def test_no_note_tells_of_a_case_with_no_age_or_no_timing(tmp_path):
+    def registry(unknown_age, unknown_timing):
+        return pl.DataFrame(
+            {
+                "maternal_age": ["25-34", "35-44", "unknown"],
+                "births": [9000, 2000, 0],
+                "live_cases": [10, 10 - unknown_age, unknown_age],
+                "terminations_late": [0, 3 - unknown_timing, 0],
+                "terminations": [0, unknown_timing, 0],
+            }
+        )
+
+    one, other = (written(tmp_path, registry(n, n), "html", suppress=5) for n in (0, 1))
+    assert one == other
+
+
+def test_summaries(tmp_path):
+    def registries(few, many):
+        counts = [few, many, 40.0]
+        return pl.DataFrame({"registry": list("ABC"), "observed": counts, "expected": 25.0})
+
+    one, other = (written(tmp_path, registries(*n), "html", suppress=5) for n in ((0, 23), (7, 27)))
+    assert one == other
