@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench alarms birth-limits kills wheel installs pango chromium
+.PHONY: demo test lint docs translations disclosure bench alarms birth-limits kills wheel installs pango chromium
 
 demo: .venv/.installed pango
 	@$(BIN)/registry-audit demo -o demo
@@ -17,6 +17,12 @@ lint: .venv/.installed-dev
 
 docs: .venv/.installed
 	$(BIN)/python scripts/generate_docs.py
+
+translations: .venv/.installed
+	$(BIN)/python scripts/translations.py
+
+disclosure: .venv/.installed-dev
+	REGISTRIES=200 $(BIN)/pytest -q -s tests/report/test_rounding.py
 
 # Compiled first, as an installed package is.
 bench: .venv/.installed .venv/peer/.installed .venv/released/.installed pango

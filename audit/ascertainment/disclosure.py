@@ -64,10 +64,8 @@ class Gate:
 
         A count that was not reported is null, and so are its bounds.
         """
-        kept = rows.select(keep)
-        if self.public:
-            kept = kept.with_columns(pl.col(pl.Float64).round(_DIGITS))
-        return kept.hstack(rows.select(part for name in counts for part in self._released(name)))
+        released = rows.select(*keep, *(part for name in counts for part in self._released(name)))
+        return released.with_columns(pl.col(pl.Float64).round(_DIGITS)) if self.public else released
 
     def ratios(
         self, rows: pl.DataFrame, method: Method, extremes: pl.DataFrame | None = None

@@ -85,7 +85,7 @@ def test_numbers_and_dates_are_local(monkeypatch, language, phrases):
     text = text_of(BRITISH_COLUMBIA, language=language)
     assert [phrase for phrase in phrases if phrase not in text] == []
     assert ("html", {"lang": language, "dir": "ltr"}) in Page(Path("r.html")).tags
-    assert not re.search(r"\b0\.\d", text.partition("confidence=")[0])
+    assert not re.search(r"\b0\.\d", text.partition("registry-audit")[0])
 
 
 def test_plurals_and_lists():

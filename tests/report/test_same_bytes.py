@@ -97,7 +97,7 @@ def test_no_note_tells_of_a_case_with_no_age_or_no_timing(tmp_path):
 
 def test_summaries(tmp_path):
     def registries(few, many):
-        counts = [few, many, 40.0]
+        counts = [few, many, 40]
         return pl.DataFrame({"registry": list("ABC"), "observed": counts, "expected": 25.0})
 
     one, other = (written(tmp_path, registries(*n), "html", suppress=5) for n in ((0, 23), (7, 27)))
