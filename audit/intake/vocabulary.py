@@ -1,10 +1,15 @@
-"""The words that intake knows. They live in `reference/vocabulary/`, one row per meaning."""
+"""The words that intake knows. They live in `reference/vocabulary/`, one row per meaning.
+
+A word of a phrase may be a stem, as in `trisom*`, `*plasia` or `*fehlbildung*`.
+"""
 
 from __future__ import annotations
 
 import csv
 import re
 import unicodedata
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -15,12 +20,14 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 _SCIENTIFIC = re.compile(r"\d(\.\d+)?[eE]\+0\d")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[<>]=?|[%+]")
+_STEM = re.compile(r"\*?[^\W\d_]+\*?|\d+|[%+]")
 _SIGNS = str.maketrans(
-    {**dict.fromkeys("‐‑‒–—―−~", "-"), "≤": "<=", "≥": ">=", "’": "'", "´": "'", "‰": "%"}
+    dict.fromkeys("‐‑‒–—―−~", "-")
+    | {"≤": "<=", "≥": ">=", "’": "'", "´": "'", "‰": "%", "ı": "i", "×": "x"}
 )
 _NUMBER_SIGN = re.compile(r"\bno\.")
 _THOUSANDS_SIGN = re.compile(r"(?<!\d)'000s?\b|(?<=\()(000|1[ ,.]?000)(?=\))")
-_LONGEST_PHRASE = 7
+_LONGEST_WORD = 40
 
 
 class Terms(NamedTuple):
@@ -28,6 +35,16 @@ class Terms(NamedTuple):
 
     meanings: frozenset[str]
     rest: str
+
+    def has(self, *meanings: str) -> bool:
+        return not self.meanings.isdisjoint(meanings)
+
+
+class Mark(NamedTuple):
+    """A known phrase in a text, or one unknown word, which has no meanings."""
+
+    meanings: frozenset[str]
+    words: tuple[str, ...] = ()
 
     def has(self, *meanings: str) -> bool:
         return not self.meanings.isdisjoint(meanings)
@@ -98,42 +115,93 @@ def says(text: str, meaning: str) -> bool:
     return squash(text) in _values(meaning)
 
 
+class Lexicon:
+    """The phrases of some tables. The longest that fits a text wins, and then the most exact."""
+
+    def __init__(self, tables: Iterable[str]) -> None:
+        self.known: dict[tuple[str, ...], frozenset[str]] = {}
+        for phrase, meaning in (entry for table in tables for entry in phrases(table)):
+            key = tuple(_STEM.findall(fold(phrase))) if "*" in phrase else words(phrase)
+            self.known[key] = self.known.get(key, frozenset()) | frozenset(meaning.split())
+        # Headings often run their words together.
+        self.known = {
+            ("".join(key),): meanings
+            for key, meanings in self.known.items()
+            if key[0].isalpha() and "*" not in "".join(key)[:-1]
+        } | self.known
+        self._by_first: dict[str, list[tuple[str, ...]]] = {}
+        for key in self.known:
+            self._by_first.setdefault(key[0], []).append(key)
+        self._inner = [stem for stem in self._by_first if stem[0] == stem[-1] == "*"]
+        self._starting_with = lru_cache(maxsize=50_000)(self._find_starting_with)
+
+    def _find_starting_with(self, word: str) -> list[tuple[str, ...]]:
+        cuts = range(min(len(word), _LONGEST_WORD))
+        firsts = [word, *(f"{word[: n + 1]}*" for n in cuts), *(f"*{word[-n - 1 :]}" for n in cuts)]
+        firsts += [stem for stem in self._inner if stem[1:-1] in word]
+        keys = [key for first in firsts for key in self._by_first.get(first, ())]
+        return sorted(keys, key=lambda key: (-len(key), -len("".join(key).replace("*", ""))))
+
+    def marks(self, tokens: tuple[str, ...]) -> list[Mark]:
+        found, start = [], 0
+        while start < len(tokens):
+            mark = Mark(frozenset(), (tokens[start],))
+            for key in self._starting_with(tokens[start]):
+                here = tokens[start : start + len(key)]
+                if len(here) == len(key) and all(map(_fits, here[1:], key[1:])):
+                    mark = Mark(self.known[key], here)
+                    break
+            found.append(mark)
+            start += len(mark.words)
+        return found
+
+
+def _fits(word: str, stem: str) -> bool:
+    return word == stem or ("*" in stem and fnmatchcase(word, stem))
+
+
 @cache
-def _term_phrases() -> dict[tuple[str, ...], frozenset[str]]:
-    known: dict[tuple[str, ...], frozenset[str]] = {}
-    for phrase, meaning in phrases("terms"):
-        key = words(phrase)
-        known[key] = known.get(key, frozenset()) | frozenset(meaning.split())
-    # Headings often run their words together.
-    return {
-        ("".join(key),): meanings for key, meanings in known.items() if key[0].isalpha()
-    } | known
+def lexicon(*tables: str) -> Lexicon:
+    return Lexicon(tables)
+
+
+def marks(text: str, *tables: str) -> list[Mark]:
+    """Every word of a text, in order, with what these tables say that it means."""
+    return lexicon(*tables).marks(words(text))
+
+
+def any_has(found: Iterable[Mark], *meanings: str) -> bool:
+    return any(mark.has(*meanings) for mark in found)
+
+
+def as_written(text: str, found: Iterable[Mark]) -> str:
+    """The part of a text that runs from the first of these marks to the last."""
+    wanted = [word for mark in found for word in mark.words]
+    spans = [
+        (word, match) for match in re.finditer(r"[^\s,;:()/_]+", text) for word in words(match[0])
+    ]
+    for start in range(len(spans) if wanted else 0):
+        run = spans[start : start + len(wanted)]
+        if [word for word, _ in run] == wanted:
+            return text[run[0][1].start() : run[-1][1].end()].strip('."')
+    return " ".join(wanted)
 
 
 BREAKDOWNS = frozenset({"by_sex", "by_marriage", "by_order", "by_setting", "by_plurality"})
 # These say which part of a whole a label stands for, so their words stay in `rest`.
 _DESCRIBING = BREAKDOWNS | {
     *("piece", "part", "rest", "doubt", "place", "father", "parent", "remark"),
-    *("subset", "subtype", "days", "outcome", "diagnosis"),
+    *("subset", "subtype", "days", "outcome", "diagnosis", "classification", "basis"),
 }
 
 
 @lru_cache(maxsize=50_000)
 def terms(text: str) -> Terms:
     """Find the known phrases in a label, longest first."""
-    known, tokens = _term_phrases(), words(text)
-    meanings: set[str] = set()
-    rest: list[str] = []
-    start = 0
-    while start < len(tokens):
-        ends = range(min(len(tokens), start + _LONGEST_PHRASE), start, -1)
-        end = next((end for end in ends if tokens[start:end] in known), start + 1)
-        found = known.get(tokens[start:end], frozenset())
-        if found <= _DESCRIBING:
-            rest += tokens[start:end]
-        meanings |= found
-        start = end
-    return Terms(frozenset(meanings - {"filler"}), " ".join(rest))
+    found = marks(text, "terms", "conditions")
+    meanings = frozenset(meaning for mark in found for meaning in mark.meanings)
+    rest = [word for mark in found if mark.meanings <= _DESCRIBING for word in mark.words]
+    return Terms(meanings - {"filler"}, " ".join(rest))
 
 
 def is_total(text: str) -> bool:

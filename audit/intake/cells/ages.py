@@ -15,6 +15,8 @@ Band = tuple[int, int] | tuple[None, None]
 UNKNOWN_AGE: Band = (None, None)
 ALL = -1
 ALL_AGES_TOTAL: Band = (ALL, ALL)
+# Some offices print a band below the youngest age.
+TOO_YOUNG: Band = (OPEN_BELOW, YOUNGEST - 1)
 _UNKNOWN_CODES = ("99", "999")
 # "12-" closes a table at its young end, and "45-" at its old end.
 _MIDDLE_AGE = 25
@@ -24,6 +26,7 @@ _FOOTNOTE = re.compile(
     r"(\s*(\(\w\)|\[[\w ,]{1,16}\]|[*†‡#]+)|\s\d\)|(?<=[^\W\d_]{3})\d(,\d)*|(?<=[\w+])\s\d(,\d)*)+$"
 )
 _CODE_BEFORE = re.compile(r"^(\w+:|\d\.|[a-z]\)) (?=.*\d)")
+_SERIAL = re.compile(r"\(?(0?\d|1[0-4]|9\d)(?: ?[.):=_] ?| - | (?=\d\d ?\D|[^\W\d]|<))(.+)")
 _SHAPES = {
     "n": "exact",
     "n to n": "between",
@@ -35,6 +38,8 @@ _SHAPES = {
     "to n": "up_to",
     "to_below n": "below",
     "- n": "up_to",
+    "n below": "below",
+    "n above": "above",
     "above n": "above",
     "at_least n": "at_least",
     "n at_least": "at_least",
@@ -78,7 +83,9 @@ def looks_like_age(text: str) -> bool:
 
 def is_unknown(text: str) -> bool:
     spelled = _FOOTNOTE.sub("", fold(text))
-    bare = re.sub(r"\b(age|of|mother|maternal|alter|edad|eta|leeftijd)\b|'s", "", spelled)
+    bare = re.sub(
+        r"\b(age|of|mother|maternal|alter|edad|eta|idade|leeftijd|wiek)\b|'s", "", spelled
+    )
     return text in ("?", ".", "..") or says(bare, "unknown")
 
 
@@ -90,7 +97,7 @@ def read_age(text: str) -> Band | None:
         if relation == "exact" and str(first) in _UNKNOWN_CODES:
             return UNKNOWN_AGE
         return _band(relation, first, last)
-    if is_unknown(text):
+    if is_unknown(re.sub(r"^\d\d?[.):] ?(?=\D)", "", text)):
         return UNKNOWN_AGE
     found = terms(text)
     # In a column of ages, a total needs no more explaining.
@@ -113,6 +120,8 @@ def _band(relation: str, first: int, last: int) -> Band | None:
         "above": (first + 1, OPEN_ABOVE),
         "at_least": (first, OPEN_ABOVE),
     }.get(relation, (first, last))
+    if (low, high) == TOO_YOUNG:
+        return TOO_YOUNG
     if low > high or high < YOUNGEST or low > OLDEST or high > 130:
         return None
     return OPEN_BELOW if low < YOUNGEST else low, OPEN_ABOVE if high > OLDEST else high
@@ -120,6 +129,10 @@ def _band(relation: str, first: int, last: int) -> Band | None:
 
 def read_ages(texts: Iterable[str]) -> dict[str, Band | None]:
     """The labels of one table. Those that can be read two ways are settled by the others."""
+    texts = list(texts)
+    if unnumbered := _without_serial_numbers(texts):
+        found = read_ages(unnumbered.values())
+        return {text: found[label] for text, label in unnumbered.items()}
     bands = {text: read_age(text) or band_from_date(text) for text in texts}
     shapes = {text: shape for text in bands if (shape := _shape(text)) and bands[text]}
     closed = [shape for shape in shapes.values() if shape[0] in ("exact", "between")]
@@ -139,6 +152,16 @@ def read_ages(texts: Iterable[str]) -> dict[str, Band | None]:
             if relation == "between"
         }
     return bands
+
+
+def _without_serial_numbers(texts: list[str]) -> dict[str, str]:
+    """`2.15 a 19` is the second band, if most labels have a number of their own before a band."""
+    matches = {text: _SERIAL.fullmatch(text) for text in texts}
+    bands = {t: m for t, m in matches.items() if m and not m[2].isdecimal() and read_age(m[2])}
+    serials = {match[1] for match in bands.values()}
+    if len(serials) < max(2, len(bands)) or 2 * len(bands) <= len(matches):
+        return {}
+    return {text: bands[text][2] if text in bands else text for text in texts}
 
 
 def _share_their_ends(shapes: list[tuple[str, int, int]]) -> bool:

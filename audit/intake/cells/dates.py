@@ -13,17 +13,18 @@ ORDERS = ("dmy", "mdy", "ymd")
 TIME_OF_DAY = r"[ T:]\d{1,2}:\d\d.*$"
 
 _SERIAL_EPOCH = date(1899, 12, 30)
+_DAYS_TO_1904 = 1_462
 _SERIALS = range(7_306, 73_051)  # 1920 to 2099
 _NOT_KNOWN = ("xx", "99", "00", "??")
 
 
 @lru_cache(maxsize=200_000)
-def read_date(text: str, order: str) -> int | None:
+def read_date(text: str, order: str, epoch_1904: bool = False) -> int | None:
     """Month and day are 0 where only the year is known. None if it is no date in this order."""
     spelled = fold(re.sub(TIME_OF_DAY, "", text[:50])).lstrip("'")
     if number := re.fullmatch(r"(\d{4,8})([.,]\d+)?", spelled):
         return (
-            _from_digits(number[1], order)
+            _from_digits(number[1], order, epoch_1904)
             if len(number[1]) == 5 or not number[2] or not int(number[2][1:])
             else None
         )
@@ -45,13 +46,12 @@ def read_date(text: str, order: str) -> int | None:
     return _from_parts(parts, order) if len(parts) == 3 else None
 
 
-def _from_digits(digits: str, order: str) -> int | None:
+def _from_digits(digits: str, order: str, epoch_1904: bool) -> int | None:
     if len(digits) == 4:
         return _date(digits, "00", "00")
     if len(digits) == 5:
-        if int(digits) not in _SERIALS:
-            return None
-        return int(f"{_SERIAL_EPOCH + timedelta(int(digits)):%Y%m%d}")
+        days = int(digits) + (_DAYS_TO_1904 if epoch_1904 else 0)
+        return int(f"{_SERIAL_EPOCH + timedelta(days):%Y%m%d}") if days in _SERIALS else None
     if len(digits) == 6:
         return _from_parts([digits[:2], digits[2:4], digits[4:]], order)
     digits = digits.zfill(8)

@@ -1,134 +1,196 @@
-"""Conditions from diagnosis codes or names, and the outcome and length of a pregnancy."""
+"""What a cell of diagnoses says: each code or name, with the doubt that belongs to it."""
 
 from __future__ import annotations
 
-import re
-from functools import cache, lru_cache
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import NamedTuple
 
-from audit.dataset import CONDITIONS
 from audit.intake.cells.ages import is_unknown
-from audit.intake.vocabulary import fold, look_up, rows_of, squash, terms
-
-# A record can have several findings, so each is one bit.
-BITS = {condition: 1 << index for index, condition in enumerate(CONDITIONS)}
-ANY_CONDITION = sum(BITS.values())
-UNSURE = ANY_CONDITION + 1
-OTHER_DIAGNOSIS = UNSURE * 2
-
-EUROCAT_OUTCOMES = (
-    "Outcome codes are read as EUROCAT's: 1 live birth, 2 stillbirth, 3 miscarriage, 4 "
-    "termination. --outcome sets others."
+from audit.intake.cells.notations import chromosomes, has_code, known_conditions, medical_marks
+from audit.intake.cells.outcomes import (
+    EUROCAT_OUTCOMES,
+    OUTCOME_WORDS,
+    read_outcome,
+    read_timing,
+    read_weeks,
 )
+from audit.intake.vocabulary import Mark, any_has, phrases, says, squash
 
-_CODE = re.compile(
-    r"(?:(?<![a-z])d?(?=q)|(?<![a-z\d.]))(q ?\d\d|7[45]\d)"
-    r"(?:[.,](?=\d{1,3}(?!\d|\.\d))|-(?=\d\b))?(\d{0,3})(?!\d)"
-)
-# In a karyotype, t(13;21) is a translocation and no trisomy.
-_REARRANGEMENT = re.compile(r"\bt ?\(\w+[;:,]\w+\)")
-_CLAUSE_END = re.compile(r"[,;()]|\s-\s|\b(?=with(?:out)?\b)")
-_WEEKS = re.compile(
-    r"(\d{1,3})(?:[.,]\d+|\s*(?:[ws][a-z]*)?\s*\+?\s*[0-6](?:/7|\s*[djt][a-z]*)?)?"
-    r"(?:/40|/52)?\s*(?:[ws][a-z]*\.?)?"
-)
-_SHORT_NAMES = {"down": "t21", "downs": "t21", "21": "t21", "18": "t18", "13": "t13"}
-OUTCOME_WORDS = ("miscarriage", "termination", "still", "live")
-_LATE_FROM, _LATE_TO = 16, 24
-_POSSIBLE_WEEKS = range(4, 47)
+__all__ = ["EUROCAT_OUTCOMES", "OUTCOME_WORDS", "has_code", "known_conditions"]
+__all__ += ["read_outcome", "read_timing", "read_weeks"]
+
+_LONGEST = 1_000
+_QUALIFIERS = ("negation", "denied", "doubt", "relative", "carrier", "confirmed")
+_NONE = ("normal", "euploid", "disomic", "negation")
+_OTHERS = ("anomaly", "generic", "syndrome")
 
 
-@cache
-def _codes() -> dict[str, str]:
-    return {squash(row["code"]): row["condition"] for row in rows_of("diagnosis_codes")}
+class Diagnosis(NamedTuple):
+    """`doubted` conditions are suspected, excluded, someone else's, or too vaguely named.
+
+    `other` is some other diagnosis. `unread` is text that was not understood.
+    """
+
+    conditions: frozenset[str] = frozenset()
+    doubted: frozenset[str] = frozenset()
+    other: bool = False
+    unread: bool = False
 
 
-def has_code(text: str) -> bool:
-    return any(match[0][0] == "q" or match[2] for match in _CODE.finditer(fold(text)))
+def merged(a: Diagnosis, b: Diagnosis) -> Diagnosis:
+    return Diagnosis(
+        a.conditions | b.conditions, a.doubted | b.doubted, a.other or b.other, a.unread or b.unread
+    )
 
 
 @lru_cache(maxsize=100_000)
-def findings(text: str) -> int:
-    """The bits of the conditions that a cell names."""
-    if not text:
-        return 0
-    if short := _SHORT_NAMES.get(squash(text)):
-        return BITS[short]
-    spelled = fold(text)
-    if re.fullmatch(r"7\d\d\.\d{4,}", spelled):
-        spelled = f"{float(spelled):.3f}"  # a code kept as a floating-point number
-    found = _coded(spelled)
-    if found & ANY_CONDITION:
-        rest, codes = _CODE.subn(" ", spelled)
-        return UNSURE if codes == 1 and _is_only_doubt(rest) else found
-    return found | _named(_REARRANGEMENT.sub(" ", text[:300]))
+def read_diagnosis(text: str) -> Diagnosis:
+    if not squash(text).strip("0") or (is_unknown(text) and "#" not in text) or says(text, "no"):
+        return Diagnosis()
+    if squash(text) in chromosomes():
+        return Diagnosis(frozenset({chromosomes()[squash(text)][0]}))
+    found = _marks(text)
+    qualities = _qualities(found)
+    sure, named, doubted, elsewhere = set[str](), set[str](), set[str](), set[str]()
+    for at, mark in enumerate(found):
+        conditions, said = mark.meanings & {*known_conditions()}, qualities.get(at, set())
+        if mark.has("unsure") or said & {"relative", "carrier"}:
+            elsewhere |= conditions
+        elif said & {"negation", "denied"} or ("doubt" in said and "confirmed" not in said):
+            doubted |= conditions
+        else:
+            (sure if "confirmed" in said or mark.has("tested") else named).update(conditions)
+    # A code and its name are doubted together. No one has every trisomy: that is a test's scope.
+    if any_has(found, "euploid") or len(named | doubted) == len(known_conditions()):
+        doubted |= named
+    sure |= named - doubted
+    misspelt = not sure and _resembles(found)
+    understood = any(map(_is_subject, found)) or (
+        all(mark.meanings for mark in found) and any_has(found, *_NONE)
+    )
+    other = any(
+        mark.has(*_OTHERS) and not qualities.get(at, set()) & {"negation", "denied"}
+        for at, mark in enumerate(found)
+    )
+    return Diagnosis(
+        frozenset(sure),
+        frozenset((doubted | elsewhere) - sure),
+        other and not misspelt,
+        misspelt or not understood,
+    )
 
 
-def _coded(spelled: str) -> int:
-    found = 0
-    for category, detail in _CODE.findall(re.sub(r"(?<=\d),(?=7[45]\d)", " ", spelled)):
-        # A spreadsheet shows the number 758.0 as 758.
-        code = category.replace(" ", "") + (detail or ("0" if category == "758" else ""))
-        matches = [name for known, name in _codes().items() if code.startswith(known)]
-        too_short = any(known.startswith(code) for known in _codes())
-        found |= BITS[matches[0]] if matches else UNSURE if too_short else OTHER_DIAGNOSIS
+def _marks(text: str) -> list[Mark]:
+    """A bare `Down` names a condition only where no strange word stands beside it."""
+    found = medical_marks(text[:_LONGEST], "qualifiers")
+    if not all(mark.meanings for mark in found):
+        found = [Mark(frozenset(), m.words) if m.has("bare") else m for m in found]
+    for at, mark in enumerate(found):
+        if mark.has("trisomy"):
+            numbered = any(m.words and m.words[0].isdecimal() for m in found[at + 1 : at + 2])
+            vague = {*known_conditions(), "unsure"}
+            found[at] = Mark(frozenset({"anomaly"} if numbered else vague), mark.words)
     return found
 
 
-def _named(text: str) -> int:
-    """A doubt holds for its own clause, as in "T21, no heart defect", unless it stands alone."""
-    if not terms(text).has(*BITS):
-        return 0
-    clauses = _CLAUSE_END.split(text)
-    if any(map(_is_only_doubt, clauses)):
-        return UNSURE
-    found = 0
-    for clause in clauses if terms(text).has("doubt") or "?" in text else [text]:
-        named = terms(clause)
-        bits = sum(bit for name, bit in BITS.items() if named.has(name))
-        found |= UNSURE if bits and (named.has("doubt") or "?" in clause) else bits
-    return found
+def _is_subject(mark: Mark) -> bool:
+    return mark.has(*_OTHERS, "organ", *known_conditions())
 
 
-def _is_only_doubt(text: str) -> bool:
-    found = terms(text[:300])
-    if not (found.has("doubt") or "?" in text):
-        return False
-    said = found.rest.replace("not confirmed", "not").replace("ruled out", "excluded")
-    return all(terms(word).has("doubt") for word in said.split())
+def _qualities(found: list[Mark]) -> dict[int, set[str]]:
+    """What is said of each diagnosis, by its position."""
+    qualities: dict[int, set[str]] = {}
+    for at, mark in enumerate(found):
+        kind = next((kind for kind in _QUALIFIERS if mark.has(kind)), None)
+        if kind == "confirmed" and any_has(found[max(0, at - 2) : at], "negation"):
+            kind = "denied"
+        if mark.has("either") and at and all(map(_is_condition, found[at - 1 : at + 2 : 2])):
+            kind = "doubt"
+        for target in _targets(found, at, kind) if kind else ():
+            for joined in _joined_to(found, target):
+                qualities.setdefault(joined, set()).add(str(kind))
+    return qualities
+
+
+def _is_condition(mark: Mark) -> bool:
+    return mark.has(*known_conditions())
+
+
+def _targets(found: list[Mark], at: int, kind: str) -> list[int]:
+    """The diagnoses that a qualifier speaks of: in its own clause, or else in the nearest."""
+    before, behind = _nearest(found, range(at - 1, -1, -1), "pause", "stop", "with")
+    after, ahead = _nearest(found, range(at + 1, len(found)), "pause", "stop")
+    if kind in ("negation", "relative") and (after or ahead):
+        return after
+    if before or after:
+        return before + after if kind == "doubt" else before or after
+    if kind == "carrier" or behind or (ahead and kind not in ("denied", "confirmed")):
+        return []
+    for stops in (("stop",), ()):
+        for way in (range(at - 1, -1, -1), range(at + 1, len(found))):
+            if nearest := _nearest(found, way, *stops)[0]:
+                return nearest
+    return []
+
+
+def _nearest(found: list[Mark], way: range, *stops: str) -> tuple[list[int], bool]:
+    """The first diagnosis in one direction, and whether strange words come before it."""
+    strange = False
+    for at in way:
+        if found[at].has(*stops):
+            break
+        if _is_subject(found[at]):
+            return [at], strange
+        strange |= not found[at].meanings or found[at].has("carrier")
+    return [], strange
+
+
+def _joined_to(found: list[Mark], at: int) -> set[int]:
+    """As in "T21 and T18 excluded", or in "no heart defect"."""
+    joined = {at}
+    for step in (-1, 1):
+        end = at
+        while 0 <= (end := end + step) < len(found):
+            mark = found[end]
+            if _is_condition(mark) != _is_condition(found[at]) and not mark.has("and", "either"):
+                break
+            if not (_is_subject(mark) or mark.has("and", "either")):
+                break
+            joined.add(end)
+    return joined
+
+
+def resembles_condition(text: str) -> bool:
+    """Whether text that is not understood may be a misspelt trisomy."""
+    return read_diagnosis(text).unread and _resembles(_marks(text))
+
+
+def _resembles(found: list[Mark]) -> bool:
+    strange = [mark.words[0] for mark in found if not mark.meanings]
+    numbered = not set(strange).isdisjoint(chromosomes())
+    return any(_is_near(word) or (numbered and word.startswith("tr")) for word in strange)
+
+
+@lru_cache(maxsize=50_000)
+def _is_near(word: str) -> bool:
+    names = [name for name, its in phrases("values") if its == "often_misspelt"]
+    near = [name for name in names if name[0] == word[0] and abs(len(name) - len(word)) < 3]
+    return len(word) > 3 and bool(get_close_matches(word, near, 1, 0.75))
 
 
 def read_condition(text: str) -> str | None:
     """The one condition that a label names."""
-    return next((name for name, bit in BITS.items() if findings(text) & ANY_CONDITION == bit), None)
+    conditions = read_diagnosis(text).conditions
+    return next(iter(conditions)) if len(conditions) == 1 else None
 
 
-def read_outcome(text: str) -> str | None:
-    """`live`, `still`, `termination`, `miscarriage` or `unknown`; None if the text is none."""
-    if not text or is_unknown(text):
-        return "unknown"
-    found = terms(text)
-    named = [outcome for outcome in OUTCOME_WORDS if found.has(outcome)]
-    if named:
-        clauses = _CLAUSE_END.split(text)
-        doubted = any(
-            _is_only_doubt(clause) or (terms(clause).has("doubt") and terms(clause).has(*named))
-            for clause in clauses
-        )
-        return named[0] if len(named) == 1 and not doubted else None
-    return None if text.startswith("-") else look_up("outcomes", re.sub(r"\.0+$", "", text))
+BITS = {condition: 1 << index for index, condition in enumerate(known_conditions())}
+ANY_CONDITION = sum(BITS.values())
+UNSURE = ANY_CONDITION + 1
 
 
-def read_timing(text: str) -> str | None:
-    """`early`, `late`, `after_24w` or `untimed`, from completed weeks such as `15+6`."""
-    if not text or text == "-" or is_unknown(text):
-        return "untimed"
-    match = _WEEKS.fullmatch(re.sub(r"^(\d{3})$", r"\1x", fold(text)).replace("999x", "99"))
-    if match is None:
-        found = terms(text)
-        return next((name for name in ("early", "late", "after_24w") if found.has(name)), None)
-    weeks = int(match[1])
-    if weeks == 99:
-        return "untimed"
-    if weeks not in _POSSIBLE_WEEKS:
-        return None
-    return "early" if weeks < _LATE_FROM else "late" if weeks <= _LATE_TO else "after_24w"
+def findings(text: str) -> int:
+    found = read_diagnosis(text)
+    bits = sum(BITS[condition] for condition in found.conditions)
+    return bits + (UNSURE if found.doubted else 0) + (2 * UNSURE if found.other else 0)

@@ -6,8 +6,11 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from audit.intake.vocabulary import fold, terms
+from audit.intake.cells.spans import months_of, part_of_year, says_financial_year, spans_in
+from audit.intake.vocabulary import any_has, fold, marks, terms
 from audit.years import FIRST_YEAR, LAST_YEAR
+
+__all__ = ["months_of", "part_of_year", "says_financial_year"]
 
 Period = tuple[int, int]
 
@@ -17,7 +20,7 @@ _PERIOD = re.compile(
 )
 _DATE = re.compile(r"\d{1,2}[./-]\d{1,2}[./-](\d{4})|(\d{4})[./-]\d{1,2}[./-]\d{1,2}")
 _MARKS = re.compile(
-    r"(\(.{1,14}\)|\[.{1,14}\]|\d\)|[*†‡#'\s.]|\b(?:[prexy]|yr|cy|jj00|prov|provisional|year)\b)+"
+    r"(\(.{1,14}\)|\[.{1,14}\]|\d\)|[*†‡#'\s.]|\b(?:[prexy]|yr|cy|s?fy|financial|fiscal|jj00|prov|provisional|year)\b)+"
 )
 
 
@@ -81,9 +84,28 @@ def split_off_period(label: str) -> tuple[Period | None, str]:
 def periods_in_title(line: str) -> set[Period]:
     """The periods that a title speaks of, without dates of release and the like."""
     found: set[Period | None] = set()
+    spans = [span for span in spans_in(line) if span.first > 1 and span.months % 12 == 0]
+    years = {(s.year, s.year + s.months // 12 - 1) for s in spans if s.year and s.months > 0}
+    # In "April to March 2023/24", the year that follows is the one in which it starts.
+    if years and not re.search(r"\d{4}\s*[/–-]\s*\d{2}(\d\d)?(?![\d/.-]| [^\W\d])", line):
+        return years
     for clause in re.split(r"[(;]|\.\s|\s-\s(?=\D)", _DATE.sub(" ", fold(line))):
         if terms(clause).has("remark") or "©" in clause:
             break
         clause = re.sub(r"\b(table|tabelle|tableau|tabla|per)\s+\d+", " ", clause)
         found |= {_period(match) for match in _PERIOD.finditer(clause)}
     return {period for period in found if period}
+
+
+def period_in_footer(line: str) -> list[int]:
+    """The years that a line such as "Year: 2019; 2020; 2021" says were chosen."""
+    key, _, value = fold(line).strip('" .').partition(":")
+    periods = [read_period(part.strip()) for part in re.split("[;,]", value)]
+    if terms(key).meanings - {"basis"} != {"year"} or terms(key).rest or None in periods:
+        return []
+    return sorted({year for p in periods if p for year in range(p[0], p[1] + 1)})
+
+
+def says_mothers_birth_year(text: str) -> bool:
+    """As "Mother's year of birth" does, and "Year of birth and mother's age" does not."""
+    return any_has(marks(text[:300], "spans"), "mothers_birth_year")

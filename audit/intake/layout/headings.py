@@ -4,29 +4,48 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
 from audit.intake.cells.ages import read_age
+from audit.intake.cells.notations import known_conditions
 from audit.intake.cells.periods import read_period
-from audit.intake.vocabulary import Terms, look_up, says, terms, words
+from audit.intake.cells.units import gestation_unit
+from audit.intake.vocabulary import Terms, any_has, lexicon, look_up, marks, says, terms, words
 
 OUTCOME_TERMS = ("live", "still", "termination")
-CASE_TERMS = ("cases", "t21", "t18", "t13")
+CASE_TERMS = ("cases", *known_conditions())
 FIGURE_TERMS = ("observed", "expected", "population", "reduction", "prenatal_diagnoses")
 MEASURE_TERMS = ("births", *OUTCOME_TERMS, *CASE_TERMS, *FIGURE_TERMS)
 NOT_COUNT_TERMS = ("ratio", "thousands", "other", "miscarriage", "unaffected")
 _LONGEST_HEADING = 120
+_SHORTEST_PIECE = 3
+
+
+class Evidence(IntEnum):
+    """Why a column is thought to have a role. Of two claims, the lower is the better."""
+
+    TOLD = -1  # by an option or a plan
+    NAME = 0  # its heading is a known name
+    WORDS = 1  # its heading's words say so
+    LOOSE = 2  # they leave something out, or could mean something else
+    FAINT = 3  # they say more, which is not understood
+    STRAY = 4  # both: they leave something out, and say more
+    SECTION = 5  # by a line between the rows
+    CONTENT = 9  # by its cells alone
 
 
 class Role(NamedTuple):
-    """Of two columns with one role, the lower `rank` has the better claim."""
-
     name: str
-    rank: int = 0
+    rank: Evidence = Evidence.NAME
 
 
-_VAGUE = {"code": Role("registry", 3), "type": Role("outcome", 2), "any_date": Role("date", 1)}
+_VAGUE = {
+    "code": Role("registry", Evidence.FAINT),
+    "type": Role("outcome", Evidence.LOOSE),
+    "any_date": Role("date", Evidence.WORDS),
+}
 
 
 @lru_cache(maxsize=20_000)
@@ -47,9 +66,50 @@ def heading_role(heading: str) -> Role | None:
         if role.name == "gestation_weeks":
             return _gestation(heading, found, role.rank)
         if role.name == "date" and role.rank:
-            return role._replace(rank=0 if _is_date_of_birth(words(heading)[::-1]) else 2)
+            of_birth = _is_date_of_birth(words(heading)[::-1])
+            return Role("date", Evidence.NAME if of_birth else Evidence.LOOSE)
         return role if role.name != "part" or not re.search(r"\d$", heading) else None
+    if _is_identifier(heading):
+        return Role("id", Evidence.WORDS)
+    spelled = _written_out(heading)
+    role = heading_role(" ".join(spelled)) if spelled != words(heading) else None
+    # A guess at its words is too little to split a registry by.
+    if role and role.name not in ("registry", "part") and role != ("year", Evidence.LOOSE):
+        return role
     return _role_from_terms(heading, found)
+
+
+def _is_identifier(heading: str) -> bool:
+    """`Case ref` or `Fall-Nr`, but not `Mother ID`, `Hospital ID` or `Number of cases`."""
+    found = marks(heading, "identifiers")
+    kinds = [mark for mark in found if not mark.has("filler")]
+    if not all(mark.meanings for mark in found):
+        return False
+    return any_has(kinds, "identifier") or (any_has(kinds, "key") and any_has(kinds, "one"))
+
+
+def _written_out(heading: str) -> tuple[str, ...]:
+    """A heading's words, with `ANO_NASC` in full and `EDADMADRE` apart."""
+    pieces = [piece for word in words(heading) for piece in _split(word) or (word,)]
+    if all(terms(word).meanings or not terms(word).rest for word in words(heading)):
+        return words(heading)
+    return tuple(
+        word for piece in pieces for word in words(look_up("abbreviations", piece) or piece)
+    )
+
+
+@lru_cache(maxsize=20_000)
+def _split(word: str) -> tuple[str, ...]:
+    """The fewest known words that make up this one, if any do."""
+    if look_up("abbreviations", word) or (word,) in lexicon("terms", "conditions").known:
+        return (word,)
+    if look_up("headings", word):
+        return (word,)
+    cuts = range(_SHORTEST_PIECE, len(word) - _SHORTEST_PIECE + 1) if len(word) < 40 else ()
+    ways = [
+        (word[:n], *rest) for n in cuts if len(_split(word[:n])) == 1 and (rest := _split(word[n:]))
+    ]
+    return min(ways, key=len, default=())
 
 
 def _is_date_of_birth(spelled: Sequence[str]) -> bool:
@@ -57,19 +117,27 @@ def _is_date_of_birth(spelled: Sequence[str]) -> bool:
     return look_up("headings", text) == "date"
 
 
+def _is_only_diagnosis(heading: str) -> bool:
+    """`Código CIE anomalía`: a classification's name, and no word of anything else."""
+    found = marks(heading, "terms")
+    return any_has(found, "classification") and all(
+        m.has("diagnosis", "filler") or m.words[0].isdecimal() for m in found
+    )
+
+
 def is_in_days(heading: str) -> bool:
     """`Gestation (days)`, but not `Gestation (weeks+days)`."""
-    return terms(heading).has("days") and not re.search(r"(?i)\+|week|wk|woche|sem|sett", heading)
+    return gestation_unit(f"gestation {heading}") == "days"
 
 
-def _gestation(heading: str, found: Terms, rank: int) -> Role:
+def _gestation(heading: str, found: Terms, rank: Evidence) -> Role:
     """Only a termination's length matters, and that at its end, in weeks."""
-    if is_in_days(heading):
-        return Role("gestation_weeks", 2)
+    if gestation_unit(f"gestation {heading}"):
+        return Role("gestation_weeks", Evidence.LOOSE)
     if found.has("diagnosis"):
-        return Role("gestation_weeks", 3)
+        return Role("gestation_weeks", Evidence.FAINT)
     ended = any(terms(word).has("termination") for word in words(heading))
-    return Role("gestation_weeks", 0 if ended else rank)
+    return Role("gestation_weeks", Evidence.NAME if ended else rank)
 
 
 def _role_from_terms(heading: str, found: Terms) -> Role | None:
@@ -77,25 +145,30 @@ def _role_from_terms(heading: str, found: Terms) -> Role | None:
         rest = [word for word in words(heading) if not terms(word).has("mother", "father")]
         if _is_date_of_birth(rest) or look_up("headings", " ".join(rest)) == "any_date":
             return Role("ignore" if found.has("father") else "mother_birth_date")
+    if found.has("diagnosis") and _is_only_diagnosis(heading):
+        return Role("diagnosis", Evidence.WORDS)
     if found.has("father"):
         return Role("father") if found.has("age") and not found.has("ratio") else None
-    if found.has("ratio", "total", "piece", *OUTCOME_TERMS, *CASE_TERMS):
+    if found.has("ratio", "total", "piece", "unknown_outcomes", *OUTCOME_TERMS, *CASE_TERMS):
         return None
     if found.has("gestation"):
-        return None if found.has("births") else _gestation(heading, found, 1)
+        return None if found.has("births") else _gestation(heading, found, Evidence.WORDS)
     if found.has("age", "reached") and not (found.has("births") and not found.has("mother")):
-        return Role("maternal_age", 1 + (not found.has("mother")) + 2 * bool(found.rest))
+        plain = Evidence.WORDS if found.has("mother") else Evidence.LOOSE
+        if found.rest and not found.has("mother"):
+            return Role("maternal_age", Evidence.STRAY)
+        return Role("maternal_age", Evidence.FAINT if found.rest else plain)
     if found.has("births", "count") and not found.has("place"):
         return None
     if found.has("outcome") and len(words(heading)) < 4 and not found.has("part", "year"):
         is_other = any(word == "date" or says(word, "unknown") for word in words(heading))
-        return None if is_other or found.has("doubt", "rest") else Role("outcome", 1)
+        return None if is_other or found.has("doubt", "rest") else Role("outcome", Evidence.WORDS)
     if found.has("part"):
         return None if re.search(r"\s\d", heading) else Role("part")
     if found.has("year") and not found.has("mother"):
-        return Role("year", 1 + bool(found.rest))
+        return Role("year", Evidence.LOOSE if found.rest else Evidence.WORDS)
     if found.has("place") and not (found.has("births") and words(heading)[-1] == "births"):
-        return Role("registry", 3 if "code" in words(heading) else 2)
+        return Role("registry", Evidence.FAINT if "code" in words(heading) else Evidence.LOOSE)
     return None
 
 
@@ -103,10 +176,15 @@ def names_a_key(cell: str) -> bool:
     """Surely a heading, not a label in the body such as `Capital Region`."""
     role = heading_role(cell)
     if role is None or terms(cell).has("births"):
-        return role is not None and role.rank == 0
+        return role is not None and role.rank is Evidence.NAME
     if role.name == "registry":
-        return bool(look_up("headings", cell)) or (role.rank > 0 and " " not in terms(cell).rest)
-    return role.name in ("maternal_age", "year", "father", "part", "date") or role.rank == 0
+        return bool(look_up("headings", cell)) or (
+            role.rank > Evidence.NAME and " " not in terms(cell).rest
+        )
+    return (
+        role.name in ("maternal_age", "year", "father", "part", "date")
+        or role.rank is Evidence.NAME
+    )
 
 
 def is_known(cell: str) -> bool:

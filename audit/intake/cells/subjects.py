@@ -1,0 +1,170 @@
+"""What a title, a heading or a footnote says that a table is about."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from audit.intake.cells.notations import known_conditions, medical_marks
+from audit.intake.vocabulary import Mark, any_has, as_written, is_total, marks, terms, words
+
+_LONGEST = 1_000
+_MEDICAL = ("anomaly", "organ", "generic", "syndrome", "other")
+_ENDS = ("pause", "stop", "colon", "break")
+
+
+class Subject(NamedTuple):
+    """All but the conditions are words of the text, as written.
+
+    `others` name other anomalies or diseases, and `generic` anomalies in general. `people` count
+    something else than births or cases, such as admissions.
+    """
+
+    conditions: frozenset[str] = frozenset()
+    excluded: frozenset[str] = frozenset()
+    others: tuple[str, ...] = ()
+    generic: str = ""
+    deaths: str = ""
+    people: str = ""
+
+
+@lru_cache(maxsize=20_000)
+def subject_of(text: str) -> Subject:
+    text = text[:_LONGEST]
+    found = medical_marks(text, "subjects")
+    if len(found) > 1:  # Down is a county too, and a bare number is no code
+        found = [m for m in found if not m.has("bare") or _is_beside_cases(text)]
+    found = [Mark(frozenset(), m.words) if m.has("loose") and len(found) > 1 else m for m in found]
+    scopes = list(_scopes(found))
+
+    def named(scope: str) -> frozenset[str]:
+        meanings = [m.meanings for m, its in zip(found, scopes, strict=True) if its == scope]
+        return frozenset(known_conditions()).intersection(frozenset().union(*meanings))
+
+    main = [m if its == "main" else Mark(frozenset()) for m, its in zip(found, scopes, strict=True)]
+    others, general = [], []
+    for start, end in _runs(main):
+        run = main[start:end]
+        if run[0].has("syndrome") and _is_unknown_name(main[start - 1 : start]):
+            run = [main[start - 1], *run, Mark(frozenset({"anomaly"}))]
+        elif run[-1].has("syndrome") and any_has(main[end : end + 1], "filler"):
+            run = [*run, *main[end : end + 2], Mark(frozenset({"anomaly"}))]
+        if _is_specific(run, main[end : end + 1]):
+            others.append(as_written(text, run))
+        elif any_has(run, "generic") and not _names_a_service(main, start, end):
+            general.append(as_written(text, run))
+    people = [m for n, m in enumerate(main) if m.has("people") and not _names_a_service(main, n, n)]
+    return Subject(
+        named("main") | named("including") if named("main") else frozenset(),
+        named("excluding") - named("main"),
+        tuple(dict.fromkeys(others)),
+        general[0] if general else "",
+        as_written(text, [mark for mark in main if mark.has("deaths")][:1]),
+        as_written(text, people[:1]),
+    )
+
+
+def _is_beside_cases(text: str) -> bool:
+    return terms(text).has("cases") and terms(text).rest in ("down", "downs")
+
+
+def _is_unknown_name(found: list[Mark]) -> bool:
+    return any(not m.meanings and m.words and terms(m.words[0]).rest.isalpha() for m in found)
+
+
+def _is_named(mark: Mark) -> bool:
+    return mark.has(*_MEDICAL, *known_conditions())
+
+
+def _scopes(found: list[Mark]) -> Iterator[str]:
+    """For each mark, `main`, or whether it stands after "including" or "excluding"."""
+    scope = "main"
+    for at, mark in enumerate(found):
+        ahead = found[at + 1 :]
+        if mark.has("excluded") and any(map(_is_named, found[at - 1 : at])):
+            scope = "main"
+        elif mark.has("excluding", "including"):
+            scope = "excluding" if mark.has("excluding") else "including"
+        elif mark.has(*_ENDS):
+            in_a_list = at and _is_named(found[at - 1]) and any(map(_is_named, ahead[:1]))
+            scope = scope if in_a_list and mark.has("pause") else "main"
+        clause = ahead[: next((n for n, m in enumerate(ahead) if m.has(*_ENDS)), len(ahead))]
+        # "Down syndrome excluded", and the Turkish order of words.
+        last = next((n for n, m in enumerate(clause) if m.has("excluded")), None)
+        follows = last is not None and all(_is_named(m) or m.has("and") for m in clause[:last])
+        yield "excluding" if follows or (at and found[at - 1].has("non")) else scope
+
+
+def _runs(found: list[Mark]) -> Iterator[tuple[int, int]]:
+    """Where medical words stand together, as in "congenital heart defects"."""
+
+    def is_medical(at: int) -> bool:
+        joins = found[at].has("filler") and at and any_has(found[at + 1 : at + 2], "organ")
+        return found[at].has(*_MEDICAL) or bool(joins)
+
+    for medical, group in groupby(range(len(found)), is_medical):
+        if medical:
+            positions = list(group)
+            yield positions[0], positions[-1] + 1
+
+
+def _is_specific(run: list[Mark], after: list[Mark]) -> bool:
+    numbered = any(m.words and re.fullmatch(r"\d\d?", m.words[0]) for m in after)
+    return (
+        any_has(run, "anomaly")
+        or (any_has(run, "generic", "syndrome") and any_has(run, "organ", "other"))
+        or (run[-1].has("trisomy") and numbered)
+    )
+
+
+def _names_a_service(found: list[Mark], start: int, end: int) -> bool:
+    for side in (reversed(found[:start]), iter(found[end:])):
+        word = next((m for m in side if not m.has("filler", "and", "generic", "people")), None)
+        if word and word.has("service"):
+            return True
+    return False
+
+
+def filter_in(line: str) -> tuple[str, str] | None:
+    """The key and value of a footnote that restricts its table, as "Plurality: Twin" does."""
+    key, _, value = (
+        part.strip(' ".') for part in re.sub(" ?= ?", ":", line, count=1).partition(":")
+    )
+    if not value or terms(key).has("remark"):
+        sentence = value or key
+        only = any_has(marks(sentence, "filters"), "only") and len(words(sentence)) < 10
+        return ("Only", sentence) if only and _names_a_group(sentence) else None
+    about, given = marks(key, "filters"), marks(value, "filters")
+    if len(about) > 8 or any_has(about, "setting", "residence") or _restricts_nothing(value):
+        return None
+    if any_has(about, "filter"):
+        return key, value
+    subject = subject_of(key)
+    if subject.conditions or subject.others or subject.generic:
+        # "Down syndrome: ICD-10 Q90" only defines it.
+        return (key, value) if any_has(given, "answer") and len(given) < 8 else None
+    is_trait = any_has(about, "trait") or terms(key).has("part")
+    is_choice = len(given) < 8 or ";" in value
+    return (key, value) if (is_trait and is_choice) or all(m.has("answer") for m in given) else None
+
+
+def _names_a_group(text: str) -> bool:
+    return any_has(marks(text, "filters"), "group") or terms(text).has("piece")
+
+
+def _restricts_nothing(value: str) -> bool:
+    """All, a definition, or a choice of years, ages or places, which the table itself shows."""
+    found, given = terms(value), marks(value, "filters")
+    if (
+        is_total(value)
+        or (found.has("total") and len(given) < 4)
+        or all(m.has("none") for m in given)
+    ):
+        return True
+    if any_has(marks(value, "subjects"), "including"):
+        return True
+    shown = found.has("year", "place", "age") or any_has(given, "residence")
+    return shown and not (found.has("part") or _names_a_group(value) or ";" in value)
