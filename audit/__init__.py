@@ -8,6 +8,7 @@ Functions take paths or polars frames, and return a `Result`: a polars frame wit
 """
 
 from importlib import import_module
+from types import FunctionType
 from typing import TYPE_CHECKING
 
 from audit.version import __version__ as __version__
@@ -67,7 +68,10 @@ __all__ = sorted(_MODULE_OF)
 def __getattr__(name: str) -> object:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'audit' has no attribute {name!r}")
-    return getattr(import_module(f"audit.{_MODULE_OF[name]}"), name)
+    found = getattr(import_module(f"audit.{_MODULE_OF[name]}"), name)
+    if isinstance(found, FunctionType):
+        found = import_module("audit.api.arguments").explaining_arguments(found)
+    return globals().setdefault(name, found)
 
 
 def __dir__() -> list[str]:
