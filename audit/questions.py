@@ -17,8 +17,13 @@ Option = tuple[str, str]  # as in ("date_order", "dmy")
 
 def option_text(name: str, value: str) -> str:
     """An option as it can be pasted into any shell."""
-    flag, value = "--" + name.replace("_", "-"), UNQUOTABLE.sub("", value)
-    return f"{flag} {value}" if re.fullmatch(r"\w[\w.=+:/-]*", value) else f'{flag} "{value}"'
+    return f"--{name.replace('_', '-')} {word_text(value)}"
+
+
+def word_text(word: str) -> str:
+    """A value or a file's name, likewise."""
+    word = UNQUOTABLE.sub("", word)
+    return word if re.fullmatch(r"\w[\w.=+:/-]*", word) else f'"{word}"'
 
 
 def keywords_of(options: Iterable[Option]) -> dict[str, Any]:

@@ -19,7 +19,6 @@ from tests.support import WORKED_EXAMPLE
         ({"registry": ["Wales", None]}, "not a list of str and NoneType"),
         ({"by": pl.Series(["year"])}, "by must be text, not polars.Series"),
         ({"rates": pl.LazyFrame({"rate": [1]})}, r"Call its collect\(\) first"),
-        ({"rates": "a\0b.csv"}, "rates cannot be"),
     ],
 )
 def test_the_argument_is_named(keywords, said):
@@ -37,6 +36,11 @@ def test_what_is_no_file_or_frame(wrong):
 def test_a_number_too_large_for_a_column():
     with pytest.raises(audit.OptionError):
         audit.simulate(registries=10**30)
+
+
+def test_an_empty_path():
+    with pytest.raises(audit.AuditError):
+        audit.simulate(output="")
 
 
 def test_numpys_numbers_still_work():

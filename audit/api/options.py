@@ -13,6 +13,7 @@ from typing import Any, cast
 import polars as pl
 
 from audit.ages import AgeRange
+from audit.ascertainment.given_tables import OwnTable
 from audit.ascertainment.method import Method
 from audit.completion.study import Study
 from audit.dataset import DEFAULT_CONDITION, Dataset
@@ -53,8 +54,8 @@ class StudyOptions(LoadOptions, total=False):
 class AuditOptions(StudyOptions, total=False):
     """Which counts to analyse, and by which method."""
 
-    rates: PathLike | None
-    losses: PathLike | None
+    rates: OwnTable | None
+    losses: OwnTable | None
     interval: str | None
     confidence: float | None
     assume_reduction: float | str | tuple[float, float] | None
@@ -64,7 +65,11 @@ def given(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
     """The options that have a value. A misspelt one is refused, or it would be ignored unseen."""
     if unknown := sorted(options.keys() - allowed.__annotations__.keys()):
         raise TypeError(f"Unknown option {listed(unknown)}. See {allowed.__name__}.")
-    return {name: value for name, value in options.items() if value is not None and value != ()}
+    return {name: value for name, value in options.items() if not _is_absent(value)}
+
+
+def _is_absent(value: object) -> bool:
+    return value is None or (isinstance(value, tuple) and not value)
 
 
 def flattened(files: Iterable[Inputs]) -> list[Input]:

@@ -7,14 +7,13 @@ from typing import Any, Unpack
 import polars as pl
 
 from audit.api.options import Inputs, StudyOptions, flattened, given, open_study
+from audit.ascertainment.given_tables import OwnTable
 from audit.ascertainment.method import choose_rates
 from audit.completion.study import Study
 from audit.errors import OptionError
-from audit.files import PathLike
 from audit.prevalence.births import BirthsSettings, modelled_births
 from audit.prevalence.births.settings import LiveShare
 from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders, from_share_35
-from audit.prevalence.inputs.own_tables import OwnTable
 from audit.prevalence.life_lost import LifeLostSettings, registry_years_lost, years_lost
 from audit.prevalence.people import PopulationSettings, Scenario, people_alive
 from audit.prevalence.people.validation import ValidationSettings, read_counts, validate
@@ -28,7 +27,7 @@ from audit.years import YearRange
 class BirthsOptions(StudyOptions, total=False):
     """Which counts to use, and how to get from natural to actual live births."""
 
-    rates: PathLike | None
+    rates: OwnTable | None
     actual_from: str | None
     undercount: float | None
     undercount_years: str | int | tuple[int, int] | None

@@ -1,11 +1,11 @@
-"""A user's own rates or loss schedule, read from a file."""
+"""A user's own rates or loss schedule, from a file or a frame."""
 
 import polars as pl
 
 from audit.ages import OLDEST, YOUNGEST, AgeRange
+from audit.ascertainment.given_tables import OwnTable, name_of, read_given
 from audit.errors import Fault, InputError, OptionError, Place
-from audit.files import PathLike
-from audit.intake.small_tables import SmallTable, read_small_table
+from audit.intake.small_tables import SmallTable
 from audit.reference.losses import Losses
 from audit.reference.rates import Rates
 
@@ -25,16 +25,16 @@ _LOSS_UNITS = {
 }
 
 
-def read_rates(path: PathLike, condition: str) -> Rates:
-    table = read_small_table(path, ["maternal_age", [*_RATE_UNITS, _ONE_IN]], ["condition"])
+def read_rates(own: OwnTable, condition: str) -> Rates:
+    table = read_given(own, [["maternal_age"], [*_RATE_UNITS, _ONE_IN]], ["condition"])
     table = table.only("condition", condition)
     rates = _shares(table, _RATE_UNITS) or [1 / value for value in table.numbers(_ONE_IN, lowest=1)]
-    return Rates(str(path), condition, _by_age(table, {"rate": rates}))
+    return Rates(name_of(own), condition, _by_age(table, {"rate": rates}))
 
 
-def read_losses(path: PathLike, condition: str) -> Losses:
+def read_losses(own: OwnTable, condition: str) -> Losses:
     early, late, after = (list(units) for units in _LOSS_UNITS.values())
-    table = read_small_table(path, ["maternal_age", early, late], [*after, "condition"])
+    table = read_given(own, [["maternal_age"], early, late], [*after, "condition"])
     table = table.only("condition", condition)
     none = [0.0] * len(table.rows)
     by_age = _by_age(table, {n: _shares(table, units) or none for n, units in _LOSS_UNITS.items()})
@@ -42,7 +42,7 @@ def read_losses(path: PathLike, condition: str) -> Losses:
     if missing := sorted(set(range(ages[0], ages[-1])) - set(ages)):
         place = Place(table.file, column="maternal_age")
         raise InputError(Fault(place, f"Age {missing[0]} is missing.", "Add a row for it."))
-    return Losses(str(path), by_age)
+    return Losses(name_of(own), by_age)
 
 
 def _shares(table: SmallTable, units: dict[str, int]) -> list[float] | None:

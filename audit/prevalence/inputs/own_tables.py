@@ -4,22 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import polars as pl
-
-from audit.errors import Fault, InputError, OptionError, Place
-from audit.files import PathLike
-from audit.intake.small_tables import SmallTable, read_small_table
-from audit.intake.vocabulary import squash
+from audit.ascertainment.given_tables import OwnTable, read_given
+from audit.errors import Fault, InputError, OptionError
+from audit.intake.small_tables import SmallTable
 from audit.years import YearRange
 
-OwnTable = PathLike | pl.DataFrame
 OLDEST_AGE = 120
 _OTHER_HEADINGS = {
     "age": ("age group", "age band", "age (years)", "x"),
     "survival": ("lx",),
     "cohort": ("year of birth", "birth year"),
 }
-_FRAME = "data frame"
 
 
 def read_table(
@@ -32,27 +27,10 @@ def read_table(
         [other for name in choice for other in (name, *_OTHER_HEADINGS.get(name, ()))]
         for choice in columns
     ]
-    if isinstance(source, pl.DataFrame):
-        table = _from_frame(source, needed, list(spellings))
-    else:
-        table = read_small_table(source, needed, list(spellings))
+    table = read_given(source, needed, list(spellings))
     # Our own spelling comes last, so it wins where a table has two.
     cells = {name: table.cells[other] for other, name in spellings.items() if other in table.cells}
     return replace(table, cells=cells)
-
-
-def _from_frame(frame: pl.DataFrame, needed: list[list[str]], names: list[str]) -> SmallTable:
-    headings = {squash(column): column for column in frame.columns}
-    cells = {
-        name: frame[headings[squash(name)]].cast(pl.String).fill_null("").to_list()
-        for name in names
-        if squash(name) in headings
-    }
-    if frame.is_empty() or any(cells.keys().isdisjoint(choice) for choice in needed):
-        wanted = "; ".join(" or ".join(choice) for choice in needed)
-        raise InputError(Fault(Place(_FRAME), "It lacks rows or a column.", f"It needs: {wanted}."))
-    # As in a file, the headings are row 1.
-    return SmallTable(_FRAME, list(range(2, len(frame) + 2)), cells)
 
 
 def age_bands(table: SmallTable) -> list[tuple[int, int]]:

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from audit.ascertainment.given_tables import OwnTable
 from audit.errors import Fault, InputError, Place
 from audit.intake.small_tables import SmallTable
 from audit.prevalence.inputs.own_tables import (
-    OwnTable,
     age_bands,
     read_table,
     whole_numbers,

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import polars as pl
 
+from audit.ascertainment.given_tables import OwnTable
 from audit.errors import Fault, InputError, Place
 from audit.names import name_key
 from audit.prevalence.inputs.own_tables import (
     OLDEST_AGE,
-    OwnTable,
     age_bands,
     read_table,
     year_ranges,
