@@ -10,7 +10,7 @@ from audit.api.store import history, load
 from audit.errors import OutputError
 from audit.files import PathLike, write_csv
 from audit.reference.catalogue import catalogue
-from audit.report.pdf import require_weasyprint
+from audit.report.pdf import choose_engine
 from audit.result import Result
 
 _BUNDLED = ("british-columbia", "worked-example", "programmes")
@@ -27,22 +27,14 @@ def demo(folder: PathLike = "demo") -> Result:
         home.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OutputError(f"Cannot make the folder {home}: {error.strerror}.") from error
-    db = home / "registry.duckdb"
-    if db.exists() and not all(Path(file).stem in _BUNDLED for file in history(db=db)["file"]):
-        raise OutputError(f"{db} holds other data. Give the demo a folder of its own, with -o.")
-    files = {}
-    for name in _BUNDLED:
-        files[name] = home / f"{name}.csv"
-        write_csv(catalogue()[name].read(), files[name])
-    load(files["british-columbia"], files["programmes"], db=db)
-    load(files["worked-example"], db=db, registry="Worked example")
+    db = load_demo(home)
     ratios = aoe(db=db)
 
     simulated = home / "simulated.csv"
     write_csv(_simulated_registry(), simulated)
     form, notes = "pdf", list(ratios.notes)
     try:
-        require_weasyprint()
+        choose_engine()
     except OutputError as error:
         form = "html"
         notes.append(f"The reports are HTML. {error}")
@@ -50,10 +42,25 @@ def demo(folder: PathLike = "demo") -> Result:
     write_report(db=db, registry="British Columbia", output=reports[0])
     write_report(simulated, years=_LAST_YEAR, output=reports[1])
     write_report(
-        files["programmes"], title="The programmes of Leoncini and others 2010", output=reports[2]
+        home / "programmes.csv",
+        title="The programmes of Leoncini and others 2010",
+        output=reports[2],
     )
     settings = {**ratios.settings, "db": str(db), "reports": [str(report) for report in reports]}
     return Result.of(ratios, notes, settings)
+
+
+def load_demo(home: Path) -> Path:
+    """Write the bundled files into this folder, and load them into a database beside them."""
+    db = home / "registry.duckdb"
+    if db.exists() and not all(Path(file).stem in _BUNDLED for file in history(db=db)["file"]):
+        raise OutputError(f"{db} holds other data. Give the demo a folder of its own, with -o.")
+    files = {name: home / f"{name}.csv" for name in _BUNDLED}
+    for name, file in files.items():
+        write_csv(catalogue()[name].read(), file)
+    load(files["british-columbia"], files["programmes"], db=db)
+    load(files["worked-example"], db=db, registry="Worked example")
+    return db
 
 
 def _simulated_registry() -> pl.DataFrame:

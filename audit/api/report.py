@@ -33,7 +33,7 @@ from audit.report.compose import SMALL_COUNT
 from audit.report.contents import CONTENTS, SUMMARY, check_keys
 from audit.report.file_names import file_stems
 from audit.report.language import bundled_languages, choose_language
-from audit.report.pdf import require_weasyprint
+from audit.report.pdf import choose_engine
 from audit.report.plan import Plan
 from audit.report.settings_file import read_settings
 from audit.report.writing import FORMS, Job, Written, write, write_each
@@ -80,6 +80,7 @@ class ReportOptions(AuditOptions, total=False):
     without: str | Sequence[str] | None
     text: Mapping[str, PathLike] | None
     general_expectancy: float | None
+    pdf_engine: str | None
     config: PathLike | None
 
 
@@ -152,15 +153,16 @@ def _job(inputs: list[Input], typed: dict[str, Any], target: Path, form: str) ->
     )
     anonymise = bool(options.get("anonymise"))
     plan = _plan(options, _command(inputs, typed, f"-o report.{form}", anonymise=anonymise))
+    engine = options.get("pdf_engine", "auto")
     if form == "pdf":
-        require_weasyprint()
+        engine = choose_engine(engine)
     named = [*inputs, database_path(options.get("db")), *(options.get(n) for n in _MAY_NAME_FILES)]
     own_words = [options.get("foreword", ""), *options.get("text", {}).values()]
     named += [words for words in own_words if names_a_file(words)]
     if appearance.templates:
         named += appearance.templates.rglob("*")
     protected = [item for item in named if isinstance(item, str | os.PathLike)]
-    return Job(open_study(inputs, options), plan, appearance, target, form, protected)
+    return Job(open_study(inputs, options), plan, appearance, target, form, protected, engine)
 
 
 def _plan(options: Mapping[str, Any], command: str) -> Plan:

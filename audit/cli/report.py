@@ -55,6 +55,11 @@ _PATH = click.Path(readable=False)
 @click.option(
     "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), help="Default: a4."
 )
+@click.option(
+    "--pdf-engine",
+    type=click.Choice(["auto", "weasyprint", "browser"]),
+    help="What prints a PDF. Default: WeasyPrint or, without Pango, Edge, Chrome or Chromium.",
+)
 @click.option("--templates", type=_PATH, help="A folder of templates that override ours.")
 @click.option("--config", type=_PATH, help="A TOML file that holds any of these options.")
 @options.audit_options

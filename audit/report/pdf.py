@@ -61,7 +61,3 @@ def _weasyprint() -> ModuleType | None:
         return None
     module: ModuleType = weasyprint
     return module
-
-
-def require_weasyprint() -> None:
-    choose_engine()

@@ -16,7 +16,7 @@ _NAMES = ((str, list), 'a name, or a list like ["Wales", "Malta"]')
 _SWITCH = ((bool,), "true or false")
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys(("title", "organisation", "logo", "foreword", "templates", "paper"), _TEXT),
-    "language": _TEXT,
+    **dict.fromkeys(("language", "pdf_engine"), _TEXT),
     **dict.fromkeys(("db", "ages", "condition", "rates", "losses", "interval"), _TEXT),
     **dict.fromkeys(("confidence", "general_expectancy", "suppressed_as"), _NUMBER),
     **dict.fromkeys(("registry", "highlight", "without"), _NAMES),

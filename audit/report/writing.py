@@ -40,12 +40,13 @@ class Job:
     target: Path
     form: str
     inputs: Sequence[PathLike]
+    pdf_engine: str = "auto"
 
 
 def write(job: Job) -> Written:
     with written_whole(job.target, job.inputs) as scratch:
         document = compose(job.study, job.plan)
-        content, page = _rendered(document, job.appearance, job.form)
+        content, page = _rendered(document, job)
         scratch.write_bytes(content)
     names = job.study.registries
     name = names[0] if len(names) == 1 else None
@@ -95,8 +96,9 @@ def _attempt(job: Job) -> Written:
     return Written(job.study.registries[0], None, False, reason)
 
 
-def _rendered(document: Document, appearance: Appearance, form: str) -> tuple[bytes, str]:
+def _rendered(document: Document, job: Job) -> tuple[bytes, str]:
     """The file, and its HTML if it has any. A form's libraries load only when it is needed."""
+    appearance, form = job.appearance, job.form
     if form == "xlsx":
         from audit.report.workbook import render_workbook
 
@@ -106,4 +108,6 @@ def _rendered(document: Document, appearance: Appearance, form: str) -> tuple[by
     from audit.report.pdf import render_pdf
 
     html = render_html(document, appearance, for_screen=form == "html")
-    return html.encode(errors="replace") if form == "html" else render_pdf(html), html
+    return html.encode(errors="replace") if form == "html" else render_pdf(
+        html, job.pdf_engine
+    ), html

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 
 from audit import OptionError, OutputError
 from audit.report import browser, pdf
+from tests.support import WORKED_EXAMPLE, command
 
 needs_browser = pytest.mark.skipif(
     browser.find_browser() is None, reason="Chromium is not installed; make test installs it"
@@ -59,6 +60,21 @@ def test_with_neither_it_says_how_to_get_one(no_pango, monkeypatch):
     monkeypatch.setattr(browser, "_candidates", list)
     with pytest.raises(OutputError, match=r"(?s)Edge.*apt-get.*brew.*Windows.*\.html"):
         pdf.choose_engine()
+
+
+def test_the_option_reaches_the_engine(stand_in, tmp_path):
+    stand_in("exit 1")
+    result = command("report", WORKED_EXAMPLE, "--pdf-engine", "browser", "-o", "r.pdf")
+    assert result.exit_code == 1 and "wrote no PDF" in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["browser"]
+
+
+@needs_browser
+def test_without_pango_a_report_is_still_a_pdf(no_pango, tmp_path):
+    assert command("report", WORKED_EXAMPLE, "-o", "r.pdf").exit_code == 0
+    content = (tmp_path / "r.pdf").read_bytes()
+    assert "a ratio of 0.99" in " ".join(pages_of(content)[0].split())
+    assert PdfReader(io.BytesIO(content)).outline
 
 
 def test_edge_is_found_where_windows_keeps_it(tmp_path, monkeypatch):
