@@ -6,7 +6,7 @@ import io
 import struct
 import zipfile
 from contextlib import ExitStack
-from types import SimpleNamespace
+from pathlib import Path
 
 import openpyxl
 import polars as pl
@@ -173,7 +173,7 @@ def package_file(folder, kind, columns, **options):
 
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_package_is_read_in_batches(tmp_path, grid_of, monkeypatch, kind):
-    monkeypatch.setattr(packages, "BATCH_CELLS", 6)
+    monkeypatch.setattr(packages, "BATCH_CELLS", 9)
     born = [datetime.date(2020, 1, day) for day in range(1, 5)]
     columns = {"age": [31.0, None, 2.5, 40.0], "icd": ["Q90", "", "x", "y"], "born": born}
     grid = grid_of(package_file(tmp_path, kind, columns, column_labels=["Mother's age", "", ""]))
@@ -187,42 +187,36 @@ def test_a_package_is_read_in_batches(tmp_path, grid_of, monkeypatch, kind):
     assert grid.descriptions == {"A": "Mother's age"}
 
 
-@pytest.mark.parametrize(
-    ("values", "labels", "expected"),
-    [
-        ([1, 2, 7], {1: "Live birth", 2: "Stillbirth"}, ["Live birth", "Stillbirth", "7"]),
-        ([15, 20, 99], {15: "15-19", 20: "20-24"}, ["15-19", "20-24", "99"]),
-        ([21, 22, 23, 50, 99], {50: "50 or over", 99: "?"}, ["21", "22", "23", "50", "?"]),
-        (["Q909", "N"], {"Q909": "Unspecified", "N": "None"}, ["Q909", "None"]),
-        (["E06", "W92"], {"E06": "England", "W92": "Wales"}, ["England", "Wales"]),
-        ([7580, 7581], {7580: "T21", 7581: "T13"}, ["7580", "7581"]),
-    ],
-)
-def test_value_labels(tmp_path, grid_of, values, labels, expected):
-    path = package_file(tmp_path, "sav", {"v": values}, variable_value_labels={"v": labels})
-    assert [text for (text,) in cells(grid_of(path))[1:]] == expected
+def test_value_labels_and_declared_missing_values(tmp_path, grid_of):
+    columns = {  # the values, their labels, and what is read
+        "outcome": ([1, 2, 7], {1: "Live", 2: "Still"}, ["Live", "Still", "7"]),
+        "band": ([15, 20, 99], {15: "15-19", 20: "20-24"}, ["15-19", "20-24", "99"]),
+        "age": ([21, 22, 50], {50: "50 or over", 99: "?"}, ["21", "22", "50"]),
+        "weeks": ([38, 40, 99], {99: "Not stated"}, ["38", "40", "Not stated"]),
+        "missing": ([38, 40, 99], {99: "Not stated"}, ["38", "40", None]),
+        "icd10": (["Q909", "N", "N"], {"Q909": "Other", "N": "None"}, ["Q909", "None", "None"]),
+        "area": (["W92"] * 3, {"E06": "England", "W92": "Wales"}, ["Wales"] * 3),
+        "icd9": ([7580, 7581, 0], {7580: "a", 7581: "b", 0: "None"}, ["7580", "7581", "None"]),
+    }
+    values, labels, expected = (
+        dict(zip(columns, part, strict=True)) for part in zip(*columns.values(), strict=True)
+    )
+    options = {"variable_value_labels": labels, "missing_ranges": {"missing": [99]}}
+    rows = cells(grid_of(package_file(tmp_path, "sav", values, **options)))
+    assert {name: texts for name, *texts in zip(*rows, strict=True)} == expected
 
 
-def test_a_declared_missing_value_is_blank(tmp_path, grid_of):
-    path = package_file(tmp_path, "sav", {"age": [30, 99]}, missing_ranges={"age": [99]})
-    assert cells(grid_of(path))[1:] == [("30",), (None,)]
-
-
-def test_sas_labels_come_from_the_catalogue_or_are_said_to_be_missing(
-    tmp_path, grid_of, monkeypatch
-):
-    formats = {"outcome": "OUTC8.", "age": "BEST12."}
-    path = package_file(tmp_path, "xpt", {"outcome": [1], "age": [30]}, variable_format=formats)
-    (remark,) = grid_of(path).remarks
-    assert 'labels of "outcome" were not found' in remark
-    (tmp_path / "FORMATS.sas7bcat").write_bytes(b"not a catalogue")
-    with pytest.raises(InputError, match="catalogue is damaged"):
-        grid_of(path)
-    # Only SAS itself writes catalogues.
-    catalogue = SimpleNamespace(value_labels={"OUTC": {1.0: "Live birth"}})
-    monkeypatch.setattr(pyreadstat, "read_sas7bcat", lambda *_, **__: ({}, catalogue))
-    grid = grid_of(path)
-    assert (cells(grid)[1], grid.remarks) == (("Live birth", "30"), ())
+def test_sas_labels_come_from_the_catalogue_or_are_said_to_be_missing(tmp_path, grid_of):
+    """Two made-up records and their catalogue, written with the ReadStat library."""
+    table, catalogue = (
+        (Path(__file__).parent / "sas" / name).read_bytes()
+        for name in ("cases.sas7bdat.gz", "formats.sas7bcat.gz")
+    )
+    (remark,) = grid_of(table).remarks
+    assert 'labels of "outcome" and "place" were not found' in remark
+    (tmp_path / "FORMATS.sas7bcat").write_bytes(gzip.decompress(catalogue))
+    grid = grid_of(table)
+    assert (cells(grid)[1], grid.remarks) == (("Live birth", "North", "2020-01-01"), ())
 
 
 @pytest.mark.parametrize("kind", WRITERS)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import hashlib
+import io
 from collections.abc import Iterator
 from itertools import count
+from typing import IO
 
 import polars as pl
 
 from audit.errors import Place
 from audit.intake import limits
+from audit.intake.grids.apart import read_apart
 from audit.intake.grids.grid import (
     BATCH_CELLS,
     Grid,
@@ -20,6 +23,8 @@ from audit.intake.grids.grid import (
 from audit.intake.grids.source import Bytes, refusing_damage
 from audit.intake.log import refusal
 
+_TRIED_BYTES = 2 * limits.MEGABYTE
+_TRIAL_MEMORY = 900 * limits.MEGABYTE
 _DAMAGED = ("This Parquet file is damaged or cut off.", "Write or copy it again.")
 
 
@@ -42,12 +47,27 @@ def frame_sha256(frame: pl.DataFrame) -> str:
 
 
 def parquet_grid(source: Bytes) -> Grid:
-    with refusing_damage(source.place, *_DAMAGED):
-        source.stream.seek(0)
-        frame = pl.scan_parquet(source.stream.read())
+    size = source.stream.seek(0, io.SEEK_END)
+    if size < _TRIED_BYTES:
+        # How far it unpacks shows only on reading, so a small one is first tried in little memory.
+        problem = "This Parquet file is damaged, or unpacks past the limit of memory."
+        with refusing_damage(source.place, problem, "Write it again, or give it as CSV."):
+            read_apart(_try_parquet, source.portable(), _TRIAL_MEMORY, place=source.place)
+    return _parquet_grid(source.stream, source.place)
+
+
+def _try_parquet(stream: IO[bytes], place: Place) -> None:
+    for _ in _parquet_grid(stream, place).read():
+        pass
+
+
+def _parquet_grid(stream: IO[bytes], place: Place) -> Grid:
+    with refusing_damage(place, *_DAMAGED):
+        stream.seek(0)
+        frame = pl.scan_parquet(stream.read())
         if frame.select(pl.len()).collect().item() > limits.ROWS:
-            raise limits.past_limit(source.place, "The file", limits.ROWS, "rows")
-        return frame_grid(source.place, frame)
+            raise limits.past_limit(place, "The file", limits.ROWS, "rows")
+        return frame_grid(place, frame)
 
 
 def _as_text(schema: pl.Schema) -> Iterator[pl.Expr]:

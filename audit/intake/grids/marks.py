@@ -6,7 +6,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO
 from xml.parsers import expat
 
 from audit.intake import limits
@@ -51,8 +51,6 @@ def elements(member: IO[bytes]) -> Iterator[_Element]:
 
 
 def marks_of(data: bytes, sheet: str) -> Marks:
-    if not data.startswith(b"PK"):
-        return _xls(data, sheet)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return (
             _ods(archive, sheet) if "content.xml" in archive.namelist() else _xlsx(archive, sheet)
@@ -162,28 +160,4 @@ def _ods(archive: zipfile.ZipFile, wanted: str) -> Marks:
             if is_error(item.text):
                 marks.failed.update(dict.fromkeys(formulas, item.text.strip()))
             formulas = []
-    return marks
-
-
-def _xls(data: bytes, name: str) -> Marks:
-    import xlrd
-
-    quiet: dict[str, Any] = {"logfile": io.StringIO(), "ignore_workbook_corruption": True}
-    book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, **quiet
-    )
-    marks = Marks(epoch_1904=bool(book.datemode))
-    if name not in book.sheet_names():  # a chart
-        return marks
-    sheet = book.sheet_by_name(name)
-    marks.rows = {at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden}
-    marks.columns = {letter(at) for at, column in sheet.colinfo_map.items() if column.hidden}
-    # The xlwt library signs itself so, and stores empty text for every formula and nothing else.
-    uncalculated = b"\x5c\0\x70\0None " in data
-    for row, cells in enumerate(sheet.get_rows(), start=1):
-        for column, cell in enumerate(cells):
-            if cell.ctype == xlrd.XL_CELL_ERROR:
-                marks.failed[row, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
-            elif uncalculated and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
-                marks.failed[row, column] = NO_VALUE
     return marks

@@ -5,19 +5,20 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import polars as pl
 import pyreadstat
 
 from audit.intake import limits
+from audit.intake.grids.apart import read_apart
 from audit.intake.grids.grid import BATCH_CELLS, Grid, Remarks, check_width, letter, under_headings
 from audit.intake.grids.source import Bytes, refusing_damage
 from audit.intake.log import quoted, refusal
 from audit.text import listed
 
-_READERS = {
+_READERS: dict[str, Callable[..., tuple[dict[str, list[Any]], Any]]] = {
     "SPSS": pyreadstat.read_sav,
     "Stata": pyreadstat.read_dta,
     "SAS": pyreadstat.read_sas7bdat,
@@ -27,7 +28,7 @@ _ICD_CODE = re.compile(r"[A-Z]\d\d(\.?\d{1,3})?|L[A-D]\w\d(\.\w+)?|7[45]\d\.?\d{
 _ANOMALY_CODE = re.compile(r"Q\d\d|L[A-D]\w\d|7[45]\d\.\d")
 _SAS_OWN_FORMAT = re.compile(
     r"\$?(|F|Z|D|E|BESTD?|CHAR|COMMAX?|NUMX|DOLLAR|PERCENT|UPCASE|YEAR|MONYY|HHMM|TOD"
-    r"|\w*(DATE|TIME|8601|MMDD|DDMM|YYMM)\w*)[\d.]*"
+    r"|\w*(DATE|TIME|8601|MMDD|DDMM|YYMM)\w*)"
 )
 _BATCH_BYTES = 100 * limits.MEGABYTE
 
@@ -36,9 +37,11 @@ def package_grid(source: Bytes, encoding: str | None, package: str) -> Grid:
     def load(**options: Any) -> tuple[dict[str, list[Any]], Any]:
         remedy = "Save it again, or as CSV. If it opens in its own program, name its --encoding."
         with refusing_damage(source.place, f"This {package} file is damaged or cut off.", remedy):
-            source.stream.seek(0)
-            page = encoding and codecs.lookup(encoding).name
-            return _READERS[package](source.stream, output_format="dict", encoding=page, **options)  # type: ignore[operator, no-any-return]
+            options |= {
+                "output_format": "dict",
+                "encoding": encoding and codecs.lookup(encoding).name,
+            }
+            return read_apart(_READERS[package], source.portable(), **options)
 
     _check_whole(source, package)
     _, about = load(metadataonly=True)
@@ -102,10 +105,9 @@ def _catalogued(source: Bytes, about: Any, remarks: Remarks) -> dict[str, dict[A
     if path := source.beside(".sas7bcat") or source.beside(".sas7bcat", stem="formats"):
         place = source.place._replace(file=path.name)
         with refusing_damage(place, "This SAS format catalogue is damaged.", "Copy it again."):
-            formats = pyreadstat.read_sas7bcat(path, output_format="dict")[1].value_labels
-    used = {
-        name: its.upper().rstrip("0123456789.") for name, its in about.variable_to_label.items()
-    }
+            _, catalogue = read_apart(pyreadstat.read_sas7bcat, path, output_format="dict")
+        formats = {_bare(name): labels for name, labels in catalogue.value_labels.items()}
+    used = {name: _bare(its) for name, its in about.variable_to_label.items()}
     own = {name: its for name, its in used.items() if not _SAS_OWN_FORMAT.fullmatch(its)}
     if missing := [quoted(name) for name, its in own.items() if its not in formats]:
         remarks.by_topic["catalogue"] = (
@@ -113,6 +115,10 @@ def _catalogued(source: Bytes, about: Any, remarks: Remarks) -> dict[str, dict[A
             "Put the format catalogue beside the file, as formats.sas7bcat."
         )
     return {name: formats[its] for name, its in used.items() if its in formats}
+
+
+def _bare(sas_format: str) -> str:
+    return sas_format.upper().rstrip("0123456789.")
 
 
 def _as_text(values: list[Any], kind: str) -> pl.Series:

@@ -31,6 +31,11 @@ class Bytes(NamedTuple):
     sha256: Callable[[], str]
     path: Path | None = None
 
+    def portable(self) -> Path | bytes:
+        """What another process needs to read the same."""
+        self.stream.seek(0)
+        return self.path.resolve() if self.path and self.path.is_file() else self.stream.read()
+
     def beside(self, suffix: str, stem: str | None = None) -> Path | None:
         """The file in the same folder that has this ending, and the same name or `stem`."""
         if not self.path:

@@ -25,7 +25,9 @@ def with_stray_rows_split(
         if 1 < width < batch.width and batch["B"].has_nulls():
             top = top or batch.drop_nulls("B")["row"].first()
             lone = batch.filter(pl.all_horizontal(pl.col(letters_of(batch)[1:]).is_null()))
-            for mark in found:
+            for mark in (
+                mark for mark in found if lone["A"].str.contains(mark, literal=True).any()
+            ):
                 rows = _split(lone.select("row", "A"), batch["A"], mark, width, top)
                 if rows.height:
                     batch = batch.update(rows, on="row", include_nulls=True)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import fastexcel
 import polars as pl
@@ -14,8 +14,10 @@ from audit.intake import limits
 from audit.intake.grids.grid import Grid, Marks, check_cell_lengths, column_index, letter
 from audit.intake.grids.marks import marks_of
 from audit.intake.grids.source import Bytes, refusing_damage
+from audit.intake.grids.unread import unread_document
 from audit.intake.grids.workbook_size import check_workbook
 
+_SheetReader = Callable[[str], tuple[pl.DataFrame, Marks]]
 _DAMAGED = (
     "This workbook is damaged, cut off or locked with a password.",
     "Open it in a spreadsheet and save it again.",
@@ -28,31 +30,48 @@ def sheet_grids(source: Bytes) -> list[Grid]:
         raise limits.past_limit(source.place, "The workbook", most, "MB")
     source.stream.seek(0)
     data = source.stream.read()
+    is_zip = data.startswith(b"PK")
     with refusing_damage(source.place, *_DAMAGED):
-        check_workbook(source.place, data)
-        book = fastexcel.read_excel(data)
-    return [_grid(source.place._replace(sheet=name), book, data) for name in book.sheet_names]
+        names, sheet = _zipped(source.place, data) if is_zip else _old(source.place, data)
+    return [_grid(source.place._replace(sheet=name), sheet) for name in names]
 
 
-def _grid(place: Place, book: fastexcel.ExcelReader, data: bytes) -> Grid:
-    load = cache(partial(_loaded, place, book, data))
+def _grid(place: Place, sheet: _SheetReader) -> Grid:
+    @cache
+    def load() -> tuple[pl.DataFrame, Marks]:
+        with refusing_damage(place, *_DAMAGED):
+            return sheet(place.sheet or "")
 
     def read() -> Iterator[pl.DataFrame]:
-        batch, _ = load()
+        batch = load()[0].with_row_index("row", 1)
         check_cell_lengths(place, batch)
         yield batch
 
     return Grid(place, read, marks=lambda: load()[1])
 
 
-def _loaded(place: Place, book: fastexcel.ExcelReader, data: bytes) -> tuple[pl.DataFrame, Marks]:
-    with refusing_damage(place, *_DAMAGED):
-        marks = marks_of(data, place.sheet or "")
-        sheet = book.load_sheet(place.sheet or "", header_row=None, skip_rows=0, dtypes="string")
+def _old(place: Place, data: bytes) -> tuple[list[str], _SheetReader]:
+    from audit.intake.grids.old_workbook import OldWorkbook
+
+    if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
+        raise unread_document(place)
+    book = OldWorkbook(data)
+    return book.sheet_names, book.sheet
+
+
+def _zipped(place: Place, data: bytes) -> tuple[list[str], _SheetReader]:
+    check_workbook(place, data)
+    book = fastexcel.read_excel(data)
+
+    def read(name: str) -> tuple[pl.DataFrame, Marks]:
+        marks = marks_of(data, name)
+        sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
         marks.sheet_hidden = sheet.visible != "visible"
         cells = pl.DataFrame(sheet) if sheet.width else pl.DataFrame()
         cells.columns = [letter(column.absolute_index) for column in sheet.selected_columns]
-    return _with_failed_cells(cells, marks).with_row_index("row", 1), marks
+        return _with_failed_cells(cells, marks), marks
+
+    return book.sheet_names, read
 
 
 def _with_failed_cells(cells: pl.DataFrame, marks: Marks) -> pl.DataFrame:

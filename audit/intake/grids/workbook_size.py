@@ -32,13 +32,6 @@ class _Extent(NamedTuple):
 
 
 def check_workbook(place: Place, data: bytes) -> None:
-    if not data.startswith(b"PK"):  # the format of an .xls file bounds its sheets
-        if (
-            "WordDocument".encode("utf-16-le") in data
-            and "Workbook".encode("utf-16-le") not in data
-        ):
-            raise unread_document(place)
-        return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
         if "content.xml" not in names and "xl/workbook.xml" not in names:
