@@ -69,7 +69,7 @@ def _meeting(rows: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
 
 
 def _compared(found: Estimate, ratio: Row, check: Check) -> Finding:
-    """The difference against the limits on its own side, combined (Zou and Donner 2008)."""
+    """The difference against the limits on its own side, combined as a root of squares."""
     if found.chosen is None:
         return not_applicable(together(no_estimate(), *found.doubts))
     source, cases = _the_register(found, ratio["all_cases"])

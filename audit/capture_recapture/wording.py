@@ -13,14 +13,7 @@ def finding(row: Row, confidence: float) -> list[Sentence]:
     sentences = [] if row["reliable"] else [together(doubt(row), row["reason"])]
     if row["total"] is None:
         return sentences
-    sentences.append(
-        say(
-            "The sources saw {seen:,.0f} of an estimated {total:,.0f} cases ({confidence:level} CI "
-            "{lower:,.0f} to {upper:,.0f}): a completeness of {completeness:percent}.",
-            confidence=confidence,
-            **{name: row[name] for name in ("seen", "total", "lower", "upper", "completeness")},
-        )
-    )
+    sentences.append(total_words(row, confidence))
     if row["range_upper"] is None:
         sentences.append(say("A model that fits about as well puts no upper limit on the total."))
     elif (row["range_lower"], row["range_upper"]) != (row["lower"], row["upper"]):
@@ -35,6 +28,15 @@ def finding(row: Row, confidence: float) -> list[Sentence]:
             )
         )
     return sentences
+
+
+def total_words(row: Row, confidence: float) -> Sentence:
+    return say(
+        "The sources saw {seen:,.0f} of an estimated {total:,.0f} cases ({level:level} CI "
+        "{lower:,.0f} to {upper:,.0f}): a completeness of {completeness:percent}.",
+        level=confidence,
+        **{name: row[name] for name in ("seen", "total", "lower", "upper", "completeness")},
+    )
 
 
 def doubt(row: Row) -> Sentence:

@@ -58,9 +58,10 @@ def _of_registry(figures: Figures) -> _Draft:
         front = summary(figures, ratios)
     elif recorded:
         front = public_summary.cases_first(figures, recorded)
-    else:
-        assert ratios is not None
+    elif ratios:
         front = public_summary.ratio_alone(figures, ratios)
+    else:
+        front = public_summary.sources_alone(figures)
     if figures.year and public:
         kind = say("Annual report {year}", year=figures.year)
     elif figures.year:

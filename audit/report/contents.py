@@ -14,6 +14,7 @@ from audit.report.sections.checks import checks
 from audit.report.sections.chromosomal import chromosomal
 from audit.report.sections.life_lost import life_lost
 from audit.report.sections.people import people
+from audit.report.sections.recapture import recapture
 from audit.report.sections.sensitivity import sensitivity
 from audit.report.sections.worksheet import worksheet
 from audit.text import listed
@@ -23,6 +24,7 @@ Part = Section | LeftOut | None
 AUDIT: dict[str, Callable[[Figures], Part]] = {
     "what-changed": what_changed,
     "checks": checks,
+    "recapture": recapture,
     "by-age": ratios.by_age,
     "by-year": ratios.by_year,
     "sensitivity": sensitivity,
@@ -43,6 +45,7 @@ PUBLIC: dict[str, Callable[[Figures], Part]] = {
     "by-age": breakdowns.prevalence_by_age,
     "trisomies": breakdowns.trisomies,
     "by-year": ratios.by_year,
+    "recapture": recapture,
     "benchmark": benchmark,
     "life-lost": life_lost,
     "notes": methods.notes,

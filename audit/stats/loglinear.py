@@ -1,6 +1,6 @@
 """The cell that no source saw, from log-linear models of the cells that were seen.
 
-Models follow Fienberg (1972), and their limits Cormack (1992). A table of k sources has 2**k
+Models follow Fienberg (1972), with profile-likelihood limits. A table of k sources has 2**k
 cells: bit i of a cell's number says whether source i knew its cases, so cell 0 is the unseen one.
 A model is a row of flags, one for each pair of sources, set where the two depend on each other.
 """
@@ -167,7 +167,7 @@ class SourceTable:
 def chapman(
     only_first: float, only_second: float, both: float, confidence: float
 ) -> tuple[float, float, float]:
-    """The cases that two sources missed (Chapman 1951), with log-normal limits (Chao 1987)."""
+    """The cases that two sources missed (Chapman 1951), with log-normal limits."""
     missed = only_first * only_second / (both + 1)
     variance = missed * (only_first + both + 1) * (only_second + both + 1) / (both + 1) / (both + 2)
     reach = NormalDist().inv_cdf((1 + confidence) / 2)

@@ -29,6 +29,7 @@ class Footing:
     multiple: int | None
     from_counts: bool
     from_summaries: bool
+    has_births: bool
     births_banded: bool
     adjusts_terminations: bool
     before_prenatal_diagnosis: bool
@@ -58,6 +59,7 @@ def footing(
         plan.gate.multiple,
         from_counts=any(row["basis"] != "summaries" for row in totals),
         from_summaries=any(row["basis"] == "summaries" for row in totals),
+        has_births=sheet is not None or not study.table("births").is_empty(),
         births_banded=sheet is not None and sheet.periods["births_banded"].any(),
         adjusts_terminations=any(row["any_terminations"] for row in totals),
         before_prenatal_diagnosis=bool(totals)

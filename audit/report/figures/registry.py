@@ -16,6 +16,7 @@ from audit.prevalence.people import MODEL_YEARS
 from audit.reference.conditions import condition
 from audit.report.document import Row
 from audit.report.figures.footing import Footing, footing
+from audit.report.figures.recapture import Recaptured, recaptured
 from audit.report.figures.recorded import Recorded, prevalence_series, recorded
 from audit.report.figures.workings import Workings, workings
 from audit.report.plan import Plan
@@ -40,7 +41,8 @@ class Ratios:
 @dataclass(frozen=True)
 class Figures:
     """`year` is that of an annual report. `ratios` is None where the births have no ages, and
-    `recorded` where some cases are hidden in the source or a summary gives none."""
+    `recorded` where some cases are hidden in the source or a summary gives none. With no births,
+    `recaptured` is all there is."""
 
     registry: str
     year: int | None
@@ -50,12 +52,15 @@ class Figures:
     programmes: pl.DataFrame | None
     life_lost: Result | None
     workings: Workings | None
+    recaptured: Recaptured | None
 
     @property
     def years(self) -> str | None:
         if self.ratios:
             return self.ratios.total["years"]  # type: ignore[no-any-return]
-        return self.recorded.total["year"] if self.recorded else None
+        if self.recorded:
+            return self.recorded.total["year"]  # type: ignore[no-any-return]
+        return self.recaptured.years if self.recaptured else None
 
 
 def registry_figures(study: Study, plan: Plan) -> Figures:
@@ -64,7 +69,11 @@ def registry_figures(study: Study, plan: Plan) -> Figures:
     counts = None if series is None else recorded(study, series, gate, confidence)
     sheet = recent = found = None
     notes = [] if series is None else list(series.notes)
-    if counts is None or _allows_a_ratio(study, plan, counts):
+    overlaps = recaptured(study, gate, confidence)
+    sources_alone = overlaps and all(study.table(t).is_empty() for t in ("births", "summaries"))
+    if sources_alone:
+        notes = study.notes
+    elif counts is None or _allows_a_ratio(study, plan, counts):
         sheet = build_worksheet(study, plan.method)
         recent = _with_earlier_years(sheet)
         found, notes = _ratios(sheet, recent, plan)
@@ -80,6 +89,7 @@ def registry_figures(study: Study, plan: Plan) -> Figures:
         else None,
         _life_lost(study, counts, plan.general_expectancy),
         workings(sheet, recent, series) if sheet and not gate.public else None,
+        overlaps,
     )
 
 

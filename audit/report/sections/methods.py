@@ -49,7 +49,7 @@ def methods(footing: Footing, more_sources: Sequence[str]) -> Section:
     if footing.from_counts or footing.from_summaries:
         text, citations = _of_the_ratio(footing)
         blocks += [Paragraph(text), Paragraph(together(*_LIMITS))]
-    else:
+    elif footing.has_births:
         blocks.append(Paragraph(_INTERVALS["exact"]))
     if footing.public:
         rounding = say(

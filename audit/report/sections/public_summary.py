@@ -13,6 +13,7 @@ from audit.report.sections.prevalence import (
     prevalence_words,
     why_the_ratio_counts_otherwise,
 )
+from audit.report.sections.recapture import recapture_finding, second_opinion
 from audit.report.sections.summary import (
     ratio_tile,
     tile_figure,
@@ -39,7 +40,8 @@ def cases_first(figures: Figures, recorded: Recorded) -> Section:
         *warnings(footing),
         Items(_tiles(figures, recorded), "figures"),
     ]
-    if chart := prevalence_chart(figures, recorded, height=110 if footing.caveats else 150):
+    crowded = footing.caveats or figures.recaptured
+    if chart := prevalence_chart(figures, recorded, height=110 if crowded else 150):
         blocks.append(chart)
     asides = [together(_what_a_case_is(recorded), rounding(footing))]
     if figures.ratios:
@@ -48,6 +50,7 @@ def cases_first(figures: Figures, recorded: Recorded) -> Section:
             Paragraph(verdict(figures, figures.ratios)),
         ]
         asides.insert(0, together(what_the_ratio_is(), why_the_ratio_counts_otherwise(figures)))
+    blocks += second_opinion(figures)
     return Section(
         "summary", title, [*blocks, *(Paragraph(text, "aside") for text in asides if text)]
     )
@@ -59,9 +62,23 @@ def ratio_alone(figures: Figures, ratios: Ratios) -> Section:
     blocks = [
         Paragraph(verdict(figures, ratios), "lead"),
         *warnings(footing),
+        *second_opinion(figures),
         Paragraph(together(what_the_ratio_is(), rounding(footing)), "aside"),
     ]
     return Section("summary", headline(ratios.total), blocks)
+
+
+def sources_alone(figures: Figures) -> Section:
+    """Where there are no births, and so neither a ratio nor a prevalence."""
+    footing = figures.footing
+    assert figures.recaptured is not None
+    aside = together(say("With no births, there is no ratio to set beside it."), rounding(footing))
+    blocks = [
+        Paragraph(recapture_finding(figures.recaptured, footing.confidence), "lead"),
+        *warnings(footing),
+        Paragraph(aside, "aside"),
+    ]
+    return Section("summary", say("Completeness by capture-recapture"), blocks)
 
 
 def rounding(footing: Footing) -> Sentence | None:

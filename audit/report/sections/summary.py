@@ -19,6 +19,7 @@ from audit.report.figures.footing import Footing
 from audit.report.figures.registry import Figures, Ratios
 from audit.report.sections.checks import leads
 from audit.report.sections.ratios import year_chart
+from audit.report.sections.recapture import second_opinion
 from audit.report.wording import bracketed, undated_ratio_scope
 from audit.words import Sentence, say, together
 
@@ -31,10 +32,12 @@ def summary(figures: Figures, ratios: Ratios) -> Section:
         Paragraph(verdict(figures, ratios), "lead"),
         *warnings(footing),
         Items(_tiles(ratios.total, footing), "figures"),
+        *second_opinion(figures),
     ]
-    # The chart gives way to a long name or a warning, so that the page still holds the leads.
+    # The chart gives way to more text, so that the page still holds the leads.
     crowded = len(figures.registry) > _LONG_NAME or bool(footing.caveats)
-    if chart := _chart(figures, ratios, height=120 if crowded else 165):
+    height = 120 if crowded or figures.recaptured else 165
+    if not (crowded and figures.recaptured) and (chart := _chart(figures, ratios, height)):
         blocks.append(chart)
     blocks += [*leads(figures), Paragraph(what_the_ratio_is(), "aside")]
     return Section("summary", headline(ratios.total), blocks)

@@ -1,0 +1,94 @@
+"""Capture-recapture in the audit and in the public report."""
+
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+import audit
+from audit.api.options import read_files
+from audit.dataset import Dataset
+from audit.store.connection import change
+from audit.store.loads import add_load
+from tests.recapture.builders import captures, published
+from tests.report.reading import Page, pdf_pages, sheets
+
+NAME = "Simulated registry"
+CELLS = {"a": 52, "b": 41, "c": 3, "ab": 98, "ac": 29, "bc": 21, "abc": 61}
+
+
+@pytest.fixture
+def report(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+
+    def write(cells, form="html", ascertainment=1.0, **options):
+        db = tmp_path / f"{len(list(tmp_path.iterdir()))}.duckdb"
+        data = Dataset()
+        if ascertainment:
+            counts = audit.simulate(years=2020, ascertainment=ascertainment)
+            data = read_files([pl.DataFrame(counts)], {})
+        frame = cells if isinstance(cells, pl.DataFrame) else captures(cells, registry=NAME)
+        change(db, lambda store: add_load(store, replace(data, captures=frame)), create=True)
+        audit.write_report(db=db, output=(output := db.with_suffix(f".{form}")), **options)
+        return output
+
+    return write
+
+
+def test_page_one_sets_the_two_opinions_together_and_still_holds_the_leads(report):
+    first, *others = pdf_pages(report(CELLS, "pdf", ascertainment=0.5, language="fr"))
+    assert "selon le ratio, et de" in first and "Les deux avis divergent" in first
+    assert "l’intervalle (IC)" in first  # the last words of the page
+    assert "Comment les sources se recoupent" in " ".join(others)
+
+
+def test_the_section_has_the_picture_the_sources_and_the_models(report):
+    page = Page(report(published("down_massachusetts")))
+    assert "537 of an estimated 635 cases (95% CI 603 to 675)" in page.text
+    assert "d: 97 cases" in page.text  # the picture's words
+    assert page.tables["The completeness of each source"][1] == ["a", "183", "27", "29%", "27%–30%"]
+    chosen = ["a and b; a and c; b and d; d and e", "635", "603–675", "158.8"]
+    assert page.tables["The models that fit about as well"][1] == chosen
+
+
+def test_the_workbook_has_every_combination(report):
+    rows = sheets(report(CELLS, "xlsx"))["Overlaps"]
+    assert {row["Known to"]: row["Cases"] for row in rows}["a, b and c"] == 61
+
+
+@pytest.mark.parametrize(
+    ("cells", "lead"),
+    [
+        (published("hepatitis_a_taiwan"), "The capture-recapture estimate is not reliable."),
+        ({"a": 30, "b": 30}, "Capture-recapture gives no estimate."),
+        ({"a": 30, "b": 0}, "Capture-recapture gives no estimate."),
+    ],
+)
+def test_doubt_comes_first_on_page_one_and_in_the_section(report, cells, lead):
+    assert Page(report(cells)).text.count(f"A second opinion: capture-recapture {lead}") == 2
+
+
+def test_sources_with_no_births_make_a_report_of_their_own(report):
+    text = Page(report(published("hunan_two_systems"), ascertainment=0, language="es")).text
+    assert "Exhaustividad por captura-recaptura Las fuentes conocen 57" in text
+
+
+@pytest.mark.parametrize("form", ["html", "xlsx"])
+def test_a_public_report_tells_nothing_but_the_rounded_counts(report, form):
+    twin = {"a": 48, "b": 42, "c": 0, "ab": 102, "ac": 32, "bc": 19, "abc": 60}
+    one, other = (report(cells, form, suppress=5).read_bytes() for cells in (CELLS, twin))
+    assert one == other
+    assert one != report(CELLS | {"a": 60}, form, suppress=5).read_bytes()
+
+
+def test_a_public_report_gives_completeness_and_hides_a_source_of_no_cases(report):
+    assert "about 305 cases. By capture-recapture" in Page(report(CELLS, suppress=5)).text
+    none, one = ({"a": 50, "b": 40, "ab": 100, "c": count} for count in (0, 1))
+    assert report(none, suppress=5).read_bytes() == report(one, suppress=5).read_bytes()
+
+
+def test_the_names_of_sources_stay_text(report):
+    marked = pl.col("sources", "found_by").str.replace("a", "<script>$$x$$</script>")
+    page = Page(report(captures(CELLS, registry=NAME).with_columns(marked)))
+    assert "script" not in [tag for tag, _ in page.tags]
+    assert "<script>$x$</script>" in page.text
