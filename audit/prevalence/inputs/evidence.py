@@ -37,7 +37,8 @@ def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, Notes]:
     The columns are `births` and, null where no mother's age is known, `natural` (live births with
     Down syndrome by `rates`), `natural_by_bands` (by Moorthie's Table 2) and `aged_35`. A period
     whose age bands leave a hole has only `age_left_out`, the first age in that hole.
-    `too_coarse` is 1 for a period with no more than two bands, one of them wide.
+    `too_coarse` is 1 for a period with no more than two bands, one of them wide, and
+    `cut_short` for one that leaves out the youngest or the oldest mothers.
     """
     hidden = study.table("gaps").filter(measure="births")
     periods = study.table("births").select(PERIOD).unique().sort(PERIOD)
@@ -68,7 +69,8 @@ def births_by_period(study: Study, rates: Rates) -> tuple[pl.DataFrame, Notes]:
     ).join(_too_coarse(study), on=PERIOD, how="left", nulls_equal=True, maintain_order="left")
     young = matrix.given[:, _ALWAYS_PRESENT.first >= AGES].any(axis=1)
     old = matrix.given[:, _ALWAYS_PRESENT.last <= AGES].any(axis=1)
-    cut = rows.filter(pl.Series(np.asarray(aged & ~(young & old))))
+    rows = rows.with_columns(cut_short=_where(np.asarray(aged & ~(young & old)), 1.0))
+    cut = rows.drop_nulls("cut_short")
     cautions = _ages_lacking(study, cut, rows.filter(pl.Series(aged & has_hole)))
     empty = rows.filter(births=0)
     cautions += study.note(

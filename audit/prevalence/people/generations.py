@@ -42,7 +42,10 @@ LONGEST_GAP = 5
 
 @dataclass(frozen=True, eq=False)
 class Generations:
-    """`counted` marks the years whose births were counted one by one, and so are certain."""
+    """`counted` marks the years whose births were counted one by one, and so are certain.
+
+    `all_mothers` is false if the births of any cohort used leave out the youngest or the oldest.
+    """
 
     actual: Cohorts
     without_terminations: Cohorts
@@ -50,6 +53,7 @@ class Generations:
     counted: Flags
     before_data: Flags
     assumed: Flags
+    all_mothers: bool
     remarks: list[Remark]
 
     def share_born(self, when: Flags, years: Years) -> Floats:
@@ -110,6 +114,7 @@ def generations(
         counted=found.as_counted,
         before_data=before,
         assumed=assumed_years(found) | in_scenario,
+        all_mothers=not (used & timeline.reports("cut_short")).any(),
         remarks=[],
     )
     remarks = [

@@ -126,7 +126,10 @@ def _rows(
         *(pl.Series(name, values.ravel(), nan_to_null=True) for name, values in columns.items()),
     )
     shares = born.share_born(born.assumed, years)
-    return _finished(rows, data).with_columns(survival_adapted=born.curves.adapted), [
+    rows = _finished(rows, data).with_columns(
+        survival_adapted=born.curves.adapted, all_mothers=born.all_mothers
+    )
+    return rows, [
         *mostly_assumed(
             {YearRange(y, y): share for y, share in zip(years.tolist(), shares, strict=True)}
         ),

@@ -83,12 +83,9 @@ def _if_possible(compute: Callable[[], Result | None]) -> Result | None:
 
 
 def _people(study: Study) -> Result | None:
-    """The years whose estimate rests mostly on data; None if the last is not among them."""
+    """From the first births to the last year of the report."""
     if study.years is None or study.years.last < MODEL_YEARS.first:
         return None
     first = study.table("births").select(pl.min("year_from")).item()
     years = YearRange(max(first, MODEL_YEARS.first), study.years.last)
-    people = people_alive(replace(study, years=years))
-    if people["people"][-1] is None or people["mostly_assumed"][-1]:
-        return None
-    return Result.of(people.remove("mostly_assumed"), people.notes, people.settings)
+    return people_alive(replace(study, years=years))

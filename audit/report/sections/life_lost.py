@@ -1,10 +1,10 @@
 """Life expectancy and years of life lost, where the user gave a general life expectancy."""
 
 from audit.ascertainment.verdicts import ages_words, misses_cases
-from audit.report.document import Block, Column, Paragraph, Section, Table
+from audit.report.document import Block, Column, Paragraph, Row, Section, Table
 from audit.report.figures.registry import Figures
 from audit.report.wording import cited
-from audit.words import say, together
+from audit.words import Sentence, say, together
 
 
 def life_lost(figures: Figures) -> Section | None:
@@ -21,6 +21,7 @@ def life_lost(figures: Figures) -> Section | None:
             years=row["life_expectancy"],
             general=row["general_life_expectancy"],
         ),
+        _between_curves(row),
         say(
             "At the recorded {rate:,.1f} live births per 10,000 ({scope}), the difference comes to "
             "{lost:,.0f} years per 100,000 births.",
@@ -45,3 +46,14 @@ def life_lost(figures: Figures) -> Section | None:
     table = Table(say("Life lost"), title, both, columns, workbook_only=True)
     blocks: list[Block] = [Paragraph(text), Paragraph(note, "aside"), table]
     return Section("life-lost", title, blocks, [cited("life-table-1970"), cited("child-survival")])
+
+
+def _between_curves(row: Row) -> Sentence | None:
+    shortest, longest = row["life_expectancy_lower"], row["life_expectancy_upper"]
+    if round(shortest) == round(longest):
+        return None
+    return say(
+        "Across two survival curves, their life expectancy is {lower:.0f} to {upper:.0f} years.",
+        lower=shortest,
+        upper=longest,
+    )
