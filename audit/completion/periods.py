@@ -86,12 +86,8 @@ def match_periods(study: Study, ages: AgeRange) -> Periods:
 def _stored_periods(study: Study, ages: AgeRange) -> pl.DataFrame:
     """Each stored period, with what it reports. Those that overlap share a `unit`."""
     first_year, last_year = study.years or (None, None)
-    rows = study.query(
-        "analysis/stored_periods",
-        first_year=first_year,
-        last_year=last_year,
-        first_age=ages.first,
-        last_age=ages.last,
+    rows = replace(study, ages=ages).query(
+        "analysis/stored_periods", first_year=first_year, last_year=last_year
     )
     reports = {
         f"with_{name}": pl.any_horizontal(pl.col(measures).is_not_null())

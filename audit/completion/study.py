@@ -8,7 +8,7 @@ from functools import cached_property
 
 import polars as pl
 
-from audit.ages import AgeRange
+from audit.ages import ALL_AGES, AgeRange
 from audit.dataset import DEFAULT_CONDITION, Dataset, Source
 from audit.dataset import PERIOD as PERIOD
 from audit.names import is_simulated
@@ -59,8 +59,13 @@ class Study:
         views: Sequence[str] = (),
         **parameters: object,
     ) -> pl.DataFrame:
-        """`sql/<name>.sql`, which can read `selected`, `frames`, `views` and the store's views."""
-        return self.stored.query(name, self.condition, frames or {}, views, **parameters)
+        """`sql/<name>.sql`, which can read `selected`, `frames`, `views` and the `current_` views.
+
+        It has the variables `condition`, `first_age` and `last_age`.
+        """
+        first, last = self.ages or ALL_AGES
+        variables = {"condition": self.condition, "first_age": first, "last_age": last}
+        return self.stored.query(name, variables, frames or {}, views, **parameters)
 
     def table(self, name: str) -> pl.DataFrame:
         """One of a `Dataset`'s frames, such as `births` or `gaps`, for the study's condition."""

@@ -1,6 +1,7 @@
 """Asking DuckDB for sums of complete counts: by registry or period, and by stratum of age."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
@@ -96,7 +97,8 @@ def summed_in_sql(
         tables["completed_births"] = counts.completed_births.join(labels, on="unit")
     if "cases_by_age" in views:
         tables["spread_cases"] = counts.spread_cases.join(labels, on="unit")
-    sums = counts.study.query(f"analysis/{name}", tables, [f"analysis/{view}" for view in views])
+    study = replace(counts.study, ages=counts.ages)
+    sums = study.query(f"analysis/{name}", tables, [f"analysis/{view}" for view in views])
     return sums.with_columns(pl.col(pl.Float64).round_sig_figs(_STEADY_DIGITS))
 
 

@@ -63,6 +63,12 @@ def registered(
         connection.unregister(name)
 
 
+def set_variables(connection: Connection, variables: Mapping[str, object]) -> None:
+    """For `getvariable`, which a view can use where a parameter cannot go."""
+    for name, value in variables.items():
+        connection.execute(f"SET VARIABLE {name} = ?", [value])
+
+
 def query(connection: Connection, name: str, **parameters: object) -> pl.DataFrame:
     """The result of `sql/<name>.sql`."""
     return pl.DataFrame(connection.sql(_text(name), params=parameters or None))
@@ -76,7 +82,10 @@ def scratch_database() -> Connection:
 
 @cache
 def _started() -> Connection:
-    return duckdb.connect(":memory:", config=SETTINGS)
+    # DuckDB cannot see how long a frame is, and would hash the longer side of a join. Our queries
+    # name that side first.
+    as_written = {"disabled_optimizers": "join_order,build_side_probe_side"}
+    return duckdb.connect(":memory:", config=SETTINGS | as_written)
 
 
 def append(connection: Connection, table: str, rows: pl.DataFrame) -> None:

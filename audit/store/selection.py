@@ -18,7 +18,14 @@ import polars as pl
 from audit.dataset import DETAILS, MEASURES, SCHEMAS, Dataset, Source
 from audit.store.current import current_registries, read_sources, read_table
 from audit.store.details import read_details, read_list_entries
-from audit.store.queries import Connection, query, register, registered, scratch_database
+from audit.store.queries import (
+    Connection,
+    query,
+    register,
+    registered,
+    scratch_database,
+    set_variables,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +53,13 @@ class Selection(ABC):
     def query(
         self,
         name: str,
-        condition: str,
+        variables: Mapping[str, object],
         frames: Mapping[str, pl.DataFrame],
         views: Sequence[str] = (),
         **parameters: object,
     ) -> pl.DataFrame:
         """`sql/<name>.sql`. Registries go in and come out by name; SQL sees their `registry_id`."""
-        self.connection.execute("SET VARIABLE condition = ?", [condition])
+        set_variables(self.connection, variables)
         tables = {key: self._swapped(frame, "registry") for key, frame in frames.items()}
         with registered(self.connection, {"selected": self.selected, **tables}, views):
             return self._swapped(query(self.connection, name, **parameters), "registry_id")

@@ -1,4 +1,4 @@
--- A view: the cases of the periods analysed, by single year of age, with every termination timed.
+-- A view: the cases of the periods and ages analysed, by single age, every termination timed.
 -- Reads: periods (as births_by_age does), and spread_cases: the shares of those cases that were
 -- given in bands or with no age. An outcome that is not reported adds nothing here.
 WITH by_age AS (
@@ -10,7 +10,8 @@ WITH by_age AS (
         ON periods.registry_id = stored.registry_id
         AND periods.year_from IS NOT DISTINCT FROM stored.year_from
         AND periods.year_to IS NOT DISTINCT FROM stored.year_to
-    WHERE age_from = age_to AND stored.condition = getvariable('condition')
+    WHERE condition = getvariable('condition') AND age_from = age_to
+        AND age_from BETWEEN getvariable('first_age') AND getvariable('last_age')
     UNION ALL BY NAME
     SELECT * FROM spread_cases
 )

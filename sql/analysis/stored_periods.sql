@@ -1,8 +1,7 @@
 -- What is stored for each period that touches the years asked for: its totals over all ages, and
 -- which single ages it has. Null is "not reported".
 -- Reads: selected (registries).
--- Parameters: $first_year and $last_year, or null for every year; $first_age and
--- $last_age, the ages analysed.
+-- Parameters: $first_year and $last_year, or null for every year.
 -- A set of ages is a whole number with one bit for each age, the lowest for age 10.
 WITH birth_rows AS (
     SELECT *, CASE WHEN age_from = age_to THEN 1::BIGINT << (age_from - 10) END AS single_age
@@ -14,8 +13,10 @@ births AS (
         registry_id, year_from, year_to,
         sum(births) AS all_births,
         sum(births) FILTER (age_from IS NULL) AS unknown_age_births,
-        bool_or(age_from < age_to AND age_from <= $last_age AND age_to >= $first_age)
-            AS has_banded_births,
+        bool_or(
+            age_from < age_to
+            AND age_from <= getvariable('last_age') AND age_to >= getvariable('first_age')
+        ) AS has_banded_births,
         bit_or(single_age) AS ages_given,
         bit_or(single_age) FILTER (births > 0) AS ages_with_births
     FROM birth_rows
