@@ -3,7 +3,8 @@
 import polars as pl
 
 from audit.ages import ALL_AGES
-from audit.ascertainment.worksheet import COMPLETE_OUTCOMES, Worksheet
+from audit.ascertainment.worksheet import Worksheet
+from audit.completion.sums import BY_AGE, COMPLETE_OUTCOMES, unadjusted
 
 _SUMMED = ("births", "cases", *COMPLETE_OUTCOMES, "observed", "expected")
 
@@ -11,8 +12,9 @@ _SUMMED = ("births", "cases", *COMPLETE_OUTCOMES, "observed", "expected")
 def appendix(sheet: Worksheet) -> pl.DataFrame:
     """A row for each age, then a total. `share_born` is below 1 under an assumed reduction."""
     by_age = (
-        sheet.cells.group_by("age", maintain_order=True)
-        .agg(pl.col(_SUMMED).sum())
+        unadjusted(sheet.counts, BY_AGE)
+        .hstack(sheet.sums(BY_AGE).under().select("observed", "expected"))
+        .select(pl.col("age_from").alias("age"), *_SUMMED)
         .join(sheet.method.rates.table, on="age")
         .join(sheet.method.losses.at_every_age(), on="age")
         .sort("age")

@@ -23,6 +23,11 @@ def scope_of_ratio(sheet: Worksheet, row: Row) -> Sentence:
     return _label(row["years"], sheet.ages, adjusted)
 
 
+def scope_of_methods(sheet: Worksheet, row: Row) -> Sentence:
+    """For the ratios of all the published methods, which each adjust any terminations."""
+    return _label(row["years"], sheet.ages, "adjusted" if row["any_terminations"] else "live")
+
+
 def scope_of_cases(years: str | None, ages: AgeRange) -> Sentence:
     """For cases as they were recorded."""
     return _label(years, ages, "unadjusted")

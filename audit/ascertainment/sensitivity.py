@@ -7,7 +7,7 @@ import polars as pl
 
 from audit.ascertainment.alternatives import CHOSEN, Alternatives, published_curves
 from audit.ascertainment.ratio import NOT_ASSESSABLE, finished, from_counts, ratios, reason_for
-from audit.ascertainment.scope import Row, scope_of_births
+from audit.ascertainment.scope import Row, scope_of_methods
 from audit.ascertainment.worksheet import Worksheet
 from audit.completion.sums import BY_REGISTRY
 from audit.reference.catalogue import catalogue
@@ -77,7 +77,7 @@ def _summary(sheet: Worksheet, tried: pl.DataFrame) -> tuple[pl.DataFrame, dict[
     """`survives` is null where there is no other method to try."""
     differs = pl.col("verdict") != pl.col("verdict").first()
     summary = tried.group_by("registry", maintain_order=True).agg(
-        pl.col("verdict", "years", "basis").first(),
+        pl.col("verdict", "years", "basis", "any_terminations").first(),
         methods=pl.len(),
         differing=differs.sum(),
         other_verdicts=pl.col("verdict").filter(differs).unique().sort(),
@@ -108,10 +108,10 @@ def _sentence(sheet: Worksheet, row: Row) -> Sentence:
         return say("There is no other published method for this condition.")
     verdict = _VERDICTS[row["verdict"]]
     extent = say(
-        "The adjusted ratio runs from {lowest:.2f} to {highest:.2f} ({scope}).",
+        "The ratio runs from {lowest:.2f} to {highest:.2f} ({scope}).",
         lowest=row["lowest"],
         highest=row["highest"],
-        scope=scope_of_births(sheet, row),
+        scope=scope_of_methods(sheet, row),
     )
     if not row["differing"]:
         holds = say(

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from audit.ages import ALL_AGES, BAND_WIDTH, AgeRange
+from audit.ages import ALL_AGES, AgeRange
 from audit.ascertainment import pooling
 from audit.ascertainment.alternatives import Alternatives
 from audit.ascertainment.method import Method
@@ -18,9 +17,7 @@ from audit.ascertainment.summaries import usable_summaries
 from audit.completion.counts import Counts, complete_counts
 from audit.completion.periods import left_out, match_periods
 from audit.completion.study import Reasons, Study, reasons_frame, registries_in
-from audit.completion.sums import BY_CELL, Split, unadjusted
-from audit.completion.sums import COMPLETE_OUTCOMES as COMPLETE_OUTCOMES
-from audit.dataset import PERIOD
+from audit.completion.sums import Split
 from audit.reference.conditions import condition
 from audit.reference.rates import POOLED
 
@@ -63,23 +60,6 @@ class Worksheet:
         if split not in self._sums:
             self._sums[split] = Alternatives.of(self.counts, self.method, split)
         return self._sums[split]
-
-    @cached_property
-    def cells(self) -> pl.DataFrame:
-        """Every `unit` and `age`, with its outcomes: for a page that lays one registry out."""
-        adjusted = self.sums(BY_CELL).under().select("expected", "observed", "variance")
-        counts = unadjusted(self.counts, BY_CELL).rename({"part": "unit", "age_from": "age"})
-        return counts.select("unit", "age", "births", *COMPLETE_OUTCOMES, "cases").hstack(adjusted)
-
-    def named_cells(self) -> pl.DataFrame:
-        """`cells` with the registry and the years of each."""
-        periods = self.periods.select("unit", *PERIOD)
-        return periods.join(self.cells, on="unit", maintain_order="right")
-
-
-def band_start(age: pl.Expr) -> pl.Expr:
-    """The first age of the five-year band that holds `age`."""
-    return age // BAND_WIDTH * BAND_WIDTH
 
 
 def build_worksheet(study: Study, method: Method) -> Worksheet:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
 import audit
 from audit.cli import options
 from audit.cli.output import print_heading, print_paragraph, print_table, show
-from audit.cli.ratio import ratio_columns
+from audit.cli.ratio import print_firmness, ratio_columns
 from audit.cli.tables import MISSING, Column, Row, interval, number, words, wrapped
 from audit.text import level
 
 if TYPE_CHECKING:
     import polars as pl
 
+    from audit.ascertainment.checks.run import Checked
     from audit.result import Result
 
 _GROUPS = {"pass": "Passed", "not_applicable": "Not applicable"}
@@ -44,7 +45,8 @@ def _by_registry(frame: pl.DataFrame) -> dict[Any, pl.DataFrame]:
 def _print_checks(result: Result) -> None:
     ci = f"{level(result.settings['confidence'])} CI"
     missing = {name: _by_registry(table) for name, table in result.tables.items()}
-    for index, (name, rows) in enumerate(_by_registry(result).items()):
+    told = result.filter([not row.moot for row in cast("Checked", result).worded])
+    for index, (name, rows) in enumerate(_by_registry(told).items()):
         print_heading(name, space_above=index > 0)
         if rows["message"].n_unique() == 1:
             print_paragraph(f"No check can run. {rows['message'][0]}")
@@ -85,7 +87,7 @@ def _print_findings(rows: pl.DataFrame) -> None:
             continue
         if group != (group := row["status"]):
             print_paragraph(_GROUPS[group], space_above=True)
-        click.echo(wrapped(f"{row['check']}: {row['message']}", "  ", " " * 6))
+        click.echo(wrapped(f"{row['name']} ({row['check']}): {row['message']}", "  ", " " * 6))
 
 
 @click.command()
@@ -110,7 +112,7 @@ def _print_sensitivity(result: Result) -> None:
     columns = [words("Rates", "rates"), words("Losses", "losses"), *ratio_columns(result)[2:]]
     for index, (name, rows) in enumerate(_by_registry(result).items()):
         print_heading(name, space_above=index > 0)
-        print_table(rows, columns)
+        print_table(rows.drop("firm"), columns)  # the table itself shows how firm the verdict is
         print_paragraph(sentences[name], space_above=True)
 
 
@@ -133,19 +135,26 @@ def compare(files: tuple[str, ...], form: str, **given: Any) -> None:
 
 def _print_comparison(result: Result) -> None:
     _, expected, ratio, limits, _ = ratio_columns(result)
-    funnel = Column("Funnel", lambda row: (row["funnel"] or MISSING).replace("_", " "), False)
+    funnel = Column("Funnel", _place_in_funnel, right=False)
     years = Column("Years", lambda row: _first_to_last(row["years"]), right=False)
     columns = [words("Registry", "registry"), years, expected, ratio, limits, funnel]
     print_table(result.remove("published"), columns)
+    print_firmness(result)
     if result["published"].any():
         print_heading("Published figures (Leoncini and others 2010)", space_above=True)
         print_table(result.filter("published"), columns)
     standardised = result.drop_nulls("standardised_per_10000")
     if len(standardised) > 1:
-        print_heading("Adjusted cases, had all the same mothers' ages", space_above=True)
+        cases = "Total" if result.settings["rates"] == "pooled" else "Adjusted"
+        print_heading(f"{cases} cases, had all the same mothers' ages", space_above=True)
         rate = number("Per 10,000", "standardised_per_10000")
         its_limits = interval(limits.heading, "standardised_lower", "standardised_upper", ",.1f")
         print_table(standardised, [columns[0], rate, its_limits])
+
+
+def _place_in_funnel(row: Row) -> str:
+    place: str = (row["funnel"] or MISSING).replace("_", " ")
+    return f"{place}, not firm" if row["firm"] is False else place
 
 
 def _first_to_last(years: str | None) -> str:

@@ -54,21 +54,22 @@ def _print_observed(result: Result) -> None:
         print_heading(str(name), space_above=index > 0)
         print_table(rows, [year, *crude])
         if rows["live_share"].count():
-            standardised = rate("Standardised", "standardised") * (len(rows) > 1)
+            standardised = rate("Standardised", "standardised") if len(rows) > 1 else []
             click.echo()
             print_table(rows, [year, *shares, *standardised])
-        if name in trends and trends[name]["adjusted_change"] is not None:
-            print_paragraph(_trend(trends[name], ci), space_above=True)
+        if name in trends and trends[name]["crude_change"] is not None:
+            print_paragraph(_trend(trends[name], result.settings["ages"], ci), space_above=True)
 
 
-def _trend(row: Row, ci: str) -> str:
+def _trend(row: Row, ages: str, ci: str) -> str:
     def change(kind: str) -> str:
         middle, lower, upper = (
             rounded(row[f"{kind}_{part}"], ".1%") for part in ("change", "lower", "upper")
         )
         return f"{middle} a year ({ci} {lower} to {upper})"
 
-    return (
-        f"Total prevalence changed by {change('crude')}; allowing for the mothers' ages, by "
-        f"{change('adjusted')}."
-    )
+    mothers = "mothers of all ages" if ages == "all" else f"mothers aged {ages}"
+    crude = f"Total prevalence ({row['years']}, {mothers}) changed by {change('crude')}"
+    if row["adjusted_change"] is None:
+        return f"{crude}, with no allowance for the mothers' ages."
+    return f"{crude}; allowing for the mothers' ages, by {change('adjusted')}."

@@ -45,7 +45,7 @@ class Split(NamedTuple):
 
 
 BY_REGISTRY, BY_PERIOD = Split(), Split(by_period=True)
-BY_AGE, BY_BAND, BY_CELL = Split(width=1), Split(width=BAND_WIDTH), Split(by_period=True, width=1)
+BY_AGE, BY_BAND = Split(width=1), Split(width=BAND_WIDTH)
 
 
 def unadjusted(counts: Counts, split: Split) -> pl.DataFrame:

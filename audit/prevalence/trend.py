@@ -12,6 +12,7 @@ from audit.completion.strata import standardised
 from audit.dataset import PERIOD
 from audit.reference.losses import total_cases
 from audit.stats.poisson import yearly_changes
+from audit.years import years_by_registry
 
 _FEWEST_YEARS = 3
 
@@ -45,7 +46,8 @@ def trends(periods: pl.DataFrame, counts: Counts, confidence: float) -> pl.DataF
     )
     offsets = {"crude": "births", "adjusted": "expected"}
     changes = (_changes(years, kind, offset, confidence) for kind, offset in offsets.items())
-    return pl.DataFrame([years["registry"].unique(maintain_order=True), *chain(*changes)])
+    rows = pl.DataFrame([years["registry"].unique(maintain_order=True), *chain(*changes)])
+    return rows.join(years_by_registry(years), on="registry", maintain_order="left")
 
 
 def _expected(counts: Counts) -> pl.DataFrame:

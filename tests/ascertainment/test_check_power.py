@@ -69,11 +69,10 @@ def test_false_alarms(clean):
 
 @pytest.mark.parametrize("curve", ["hecht-hook-1996", "morris-2002", "cuckle-1987"])
 def test_the_shape_of_a_curve_raises_few_alarms_on_age(curve):
-    counts = simulate_counts(Scenario(registries=REGISTRIES), Method.choose(rates=curve), seed=13)
-    shares = share_raised(counts)
-    print(
-        f"{curve}: {shares['age_heterogeneity']:.1%} heterogeneity, {shares['age_trend']:.1%} trend"
-    )
+    """With no terminations, which is the hard case: adjusted counts vary less than Poisson ones."""
+    scenario = Scenario(registries=REGISTRIES, terminations=0)
+    shares = share_raised(simulate_counts(scenario, Method.choose(rates=curve), seed=13))
+    print(curve, {check: f"{shares[check]:.1%}" for check in ("age_heterogeneity", "age_trend")})
     assert shares["age_heterogeneity"] <= 0.15
     assert shares["age_trend"] <= 0.07
 
