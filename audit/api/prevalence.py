@@ -1,12 +1,13 @@
 """The prevalence models: live births, people alive, all chromosomal disorders, and life lost."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, Unpack
 
 import polars as pl
 
-from audit.api.options import Inputs, StudyOptions, flattened, given, open_study
+from audit.api.options import Inputs, StudyOptions, flattened, given, opened_study
 from audit.ascertainment.given_tables import OwnTable
 from audit.ascertainment.method import choose_rates
 from audit.completion.study import Study
@@ -76,7 +77,8 @@ def prevalence_births(*files: Inputs, **options: Unpack[BirthsOptions]) -> Resul
     """Natural and actual live births with Down syndrome, by year, with each reduction's source."""
     chosen = given(options, BirthsOptions)
     settings = _births_settings(chosen)
-    return modelled_births(_study(files, chosen), settings)
+    with _opened(files, chosen) as study:
+        return modelled_births(study, settings)
 
 
 def prevalence_population(*files: Inputs, **options: Unpack[PopulationOptions]) -> Result:
@@ -92,7 +94,8 @@ def prevalence_population(*files: Inputs, **options: Unpack[PopulationOptions]) 
         scenario=scenario,
         **_picked(chosen, "by", "project_to"),
     )
-    return people_alive(_study(files, chosen), settings)
+    with _opened(files, chosen) as study:
+        return people_alive(study, settings)
 
 
 def prevalence_validate(
@@ -105,7 +108,8 @@ def prevalence_validate(
     chosen = _given(options, SurvivalOptions)
     settings = ValidationSettings(_survival_settings(chosen), enrolled_by)
     counted = read_counts(counts)
-    return validate(_study(files, chosen), counted, settings)
+    with _opened(files, chosen) as study:
+        return validate(study, counted, settings)
 
 
 def prevalence_chromosomal(
@@ -125,7 +129,8 @@ def prevalence_chromosomal(
     if share_35 is None:
         if births is not None:
             raise OptionError("--births goes with --share-35. Files bring their own births.")
-        return chromosomal_disorders(_study(files, chosen), settings)
+        with _opened(files, chosen) as study:
+            return chromosomal_disorders(study, settings)
     if flattened(files):
         raise OptionError("Give --share-35 or files, not both.")
     if unused := chosen.keys() - own - {"years", "year"}:
@@ -161,7 +166,8 @@ def life_lost(
     )
     if not flattened(files) and not any(value is not False for value in chosen.values()):
         return years_lost(settings)
-    return registry_years_lost(_study(files, chosen), settings, _births_settings(chosen))
+    with _opened(files, chosen) as study:
+        return registry_years_lost(study, settings, _births_settings(chosen))
 
 
 def _given(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
@@ -170,10 +176,10 @@ def _given(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
     return given({**options, **dict.fromkeys(frames)}, allowed) | frames
 
 
-def _study(files: tuple[Inputs, ...], options: Mapping[str, Any]) -> Study:
+def _opened(files: tuple[Inputs, ...], options: Mapping[str, Any]) -> AbstractContextManager[Study]:
     if "ages" in options:
         raise OptionError("The prevalence models use mothers of every age. Leave out --ages.")
-    return open_study(files, options)
+    return opened_study(files, options)
 
 
 def _picked(options: Mapping[str, Any], *names: str) -> dict[str, Any]:

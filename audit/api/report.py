@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -16,12 +17,11 @@ from audit.api.options import (
     choose_method,
     flattened,
     given,
-    open_study,
+    opened_study,
     registry_names,
 )
 from audit.ascertainment.disclosure import Gate
 from audit.ascertainment.worksheet import build_worksheet
-from audit.completion.study import Study
 from audit.errors import OptionError, OutputError
 from audit.files import PathLike
 from audit.prevalence.life_lost import LifeLostSettings
@@ -29,7 +29,7 @@ from audit.questions import option_text
 from audit.reference.catalogue import catalogue
 from audit.reference.rates import POOLED
 from audit.report.appearance import choose_appearance, names_a_file, paragraphs
-from audit.report.compose import SMALL_COUNT
+from audit.report.compose import SMALL_COUNT, compose
 from audit.report.contents import CONTENTS, SUMMARY, check_keys
 from audit.report.file_names import file_stems
 from audit.report.language import bundled_languages, choose_language
@@ -93,8 +93,9 @@ def write_report(*files: Inputs, output: PathLike, **options: Unpack[ReportOptio
     form = Path(output).suffix.lower().lstrip(".")
     if form not in FORMS:
         raise OptionError(f"-o {output} must end in .pdf, .html or .xlsx.")
-    job = _job(flattened(files), given(options, ReportOptions), Path(output), form)
-    result = _result([write(job)], job.study)
+    with _opened_job(flattened(files), given(options, ReportOptions), Path(output), form) as job:
+        document, notes = compose(job.study, job.plan), job.study.notes
+    result = _result([write(job, document)], notes)  # the slow part, with the database free again
     if len(job.study.registries) > 1 and not given(options, ReportOptions).get("registry"):
         result.notes = [*result.notes, _IS_A_COMPARISON]
     return result
@@ -116,7 +117,8 @@ def write_reports(
     if form not in FORMS:
         raise OptionError(f'--type "{form}" is not pdf, html or xlsx.')
     inputs, typed = flattened(files), given(options, ReportOptions)
-    job = _job(inputs, typed, Path(folder), form)
+    with _opened_job(inputs, typed, Path(folder), form) as opened:
+        job = replace(opened, study=opened.study.in_memory())  # no load should wait for all of them
     if job.plan.anonymise:
         raise OptionError(
             "--anonymise is for a comparison; --each names every file by its registry."
@@ -143,10 +145,13 @@ def write_reports(
         return replace(job, study=study, plan=plan, target=job.target / f"{stem}.{form}")
 
     jobs = [for_one(name, stem) for name, stem in file_stems(job.study.registries).items()]
-    return _result(write_each(jobs, workers, progress), job.study)
+    return _result(write_each(jobs, workers, progress), job.study.notes)
 
 
-def _job(inputs: list[Input], typed: dict[str, Any], target: Path, form: str) -> Job:
+@contextmanager
+def _opened_job(
+    inputs: list[Input], typed: dict[str, Any], target: Path, form: str
+) -> Iterator[Job]:
     options = {**read_settings(typed["config"]), **typed} if "config" in typed else typed
     appearance = choose_appearance(
         **{name: options[name] for name in _APPEARANCE if name in options}
@@ -162,7 +167,8 @@ def _job(inputs: list[Input], typed: dict[str, Any], target: Path, form: str) ->
     if appearance.templates:
         named += appearance.templates.rglob("*")
     protected = [item for item in named if isinstance(item, str | os.PathLike)]
-    return Job(open_study(inputs, options), plan, appearance, target, form, protected, engine)
+    with opened_study(inputs, options) as study:
+        yield Job(study, plan, appearance, target, form, protected, engine)
 
 
 def _plan(options: Mapping[str, Any], command: str) -> Plan:
@@ -215,10 +221,10 @@ def _command(
     return " ".join(["registry-audit report", *words, ending])
 
 
-def _result(reports: list[Written], study: Study) -> Result:
+def _result(reports: list[Written], on_the_data: list[str]) -> Result:
     schema = pl.Schema({"registry": str, "file": str, "small_counts": bool, "error": str})
     rows = pl.DataFrame([report[: len(schema)] for report in reports], schema, orient="row")
-    notes = [*study.notes, *(note for report in reports for note in report.notes)]
+    notes = [*on_the_data, *(note for report in reports for note in report.notes)]
     if small := rows["small_counts"].sum():
         which = "The report shows" if len(rows) == 1 else f"{small} of the reports show"
         notes.append(

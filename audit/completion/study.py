@@ -46,6 +46,10 @@ class Study:
         """The same selection, asked of other counts."""
         return replace(self, stored=InMemory.of(data))
 
+    def in_memory(self) -> Study:
+        """For work that takes long: a study that lasts when the database is closed."""
+        return self if isinstance(self.stored, InMemory) else self.with_data(self.data)
+
     def only(self, registries: Iterable[str]) -> Study:
         return replace(self, stored=self.stored.only(registries))
 

@@ -43,9 +43,8 @@ class Job:
     pdf_engine: str = "auto"
 
 
-def write(job: Job) -> Written:
+def write(job: Job, document: Document) -> Written:
     with written_whole(job.target, job.inputs) as scratch:
-        document = compose(job.study, job.plan)
         content, page = _rendered(document, job)
         scratch.write_bytes(content)
     names = job.study.registries
@@ -88,7 +87,7 @@ def _leave_interrupts_to_parent() -> None:
 
 def _attempt(job: Job) -> Written:
     try:
-        return write(job)
+        return write(job, compose(job.study, job.plan))
     except AuditError as error:
         reason = str(error)
     except Exception as error:  # a fault of ours in one report must not cost the others
