@@ -17,6 +17,8 @@ PRESENT = {
     " ¦ T18 excluded, T21 confirmed ¦ T21 suspected antenatally, confirmed by karyotype"
     " ¦ Trisomy 21, mother carrier ¦ Trisomy 21, placenta praevia ¦ T21, 18 weeks"
     " ¦ Down syndrome; sibling with Down syndrome ¦ T21, partial AVSD ¦ 745.4,758.0"
+    " ¦ Q90.9 ?VSD ¦ T21, absent nasal bone ¦ Trisomy 21 (maternal translocation) ¦ No. of T21"
+    " ¦ Down syndrome or trisomy 21 ¦ Trisomy 21 (not diagnosed antenatally)"
     " ¦ Zespół Downa ¦ синдром Дауна ¦ Down sendromu ¦ Σύνδρομο Down ¦ Downov sindrom"
     " ¦ Sd. de Down ¦ Trisomie 21 libre ¦ трисомия 21 ¦ 47,XX,+21 ¦ 47 XY +21 ¦ 48,XXY,+21"
     " ¦ mos 47,XY,+21[12]/46,XY[18] ¦ 46,XY/47,XY,+21 ¦ 46,XY,i(21)(q10) ¦ 46,XX,i(21q)"

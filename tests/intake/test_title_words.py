@@ -24,6 +24,7 @@ def cases(table):
 ALL = {"t21", "t18", "t13"}
 SUBJECTS = {
     "Trisomies 21, 18 and 13 combined, 2024": Subject(ALL),
+    "Down, Edwards and Patau syndromes": Subject(ALL),
     "T21/18/13": Subject(ALL),
     "Trisomie 13 und 18": Subject({"t13", "t18"}),
     "Cases of Q90, 2019": Subject({"t21"}),
@@ -34,7 +35,7 @@ SUBJECTS = {
     "Down syndrome: live births, fetal deaths and terminations for fetal anomaly": Subject({"t21"}),
     "Non-mosaic Down syndrome, including neonatal deaths": Subject({"t21"}),
     "National Congenital Anomaly Register: Down syndrome": Subject({"t21"}),
-    "Registre des malformations congénitales de Paris": Subject(),
+    "Registre parisien des malformations congénitales": Subject(),
     "Births in County Down, Bohemia and Emilia-Romagna, Table 750": Subject(),
     "Nacidos vivos y muertes fetales": Subject(),
     "Anomalies other than Down syndrome": Subject(excluded={"t21"}, generic="Anomalies"),

@@ -82,7 +82,7 @@ def looks_like_age(text: str) -> bool:
 
 
 def is_unknown(text: str) -> bool:
-    spelled = _FOOTNOTE.sub("", fold(text))
+    spelled = _FOOTNOTE.sub("", fold(text[:80]))
     bare = re.sub(
         r"\b(age|of|mother|maternal|alter|edad|eta|idade|leeftijd|wiek)\b|'s", "", spelled
     )

@@ -54,7 +54,7 @@ def read_diagnosis(text: str) -> Diagnosis:
     qualities = _qualities(found)
     sure, named, doubted, elsewhere = set[str](), set[str](), set[str](), set[str]()
     for at, mark in enumerate(found):
-        conditions, said = mark.meanings & {*known_conditions()}, qualities.get(at, set())
+        conditions, said = _conditions_in([mark]), qualities.get(at, set())
         if mark.has("unsure") or said & {"relative", "carrier"}:
             elsewhere |= conditions
         elif said & {"negation", "denied"} or ("doubt" in said and "confirmed" not in said):
@@ -105,12 +105,16 @@ def _qualities(found: list[Mark]) -> dict[int, set[str]]:
         kind = next((kind for kind in _QUALIFIERS if mark.has(kind)), None)
         if kind == "confirmed" and any_has(found[max(0, at - 2) : at], "negation"):
             kind = "denied"
-        if mark.has("either") and at and all(map(_is_condition, found[at - 1 : at + 2 : 2])):
+        if mark.has("either") and len(_conditions_in(found[max(0, at - 1) : at + 2])) > 1:
             kind = "doubt"
         for target in _targets(found, at, kind) if kind else ():
             for joined in _joined_to(found, target):
                 qualities.setdefault(joined, set()).add(str(kind))
     return qualities
+
+
+def _conditions_in(found: list[Mark]) -> set[str]:
+    return {condition for condition in known_conditions() if any_has(found, condition)}
 
 
 def _is_condition(mark: Mark) -> bool:

@@ -61,7 +61,8 @@ def medical_marks(text: str, *tables: str) -> list[Mark]:
 
 
 def _apart(text: str) -> str:
-    """`DownSyndrome` has two words, and `V.a.` no full stop."""
+    """`DownSyndrome` has two words, `V.a.` no full stop, and `T21 ?VSD` two clauses."""
+    text = re.sub(r"\s\?(?=\w)", ", ?", re.sub(r"(?i)\bno\.(?= ?\w)", "number ", text))
     text = re.sub(
         r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?:(?<=\b[^\W\d])|(?<=\b[^\W\d]{2}))\.(?!\d)|_", " ", text
     )

@@ -49,6 +49,7 @@ def _is_link(mark: Mark) -> bool:
 
 def spans_in(line: str) -> Iterator[Span]:
     """Each span from one month to another, by name or by dates."""
+    has_dash = re.search("[-–—_/]", line)
     line = " ".join(clauses_of(line))
     for match in _NUMERIC_SPAN.finditer(line):
         numbers = [int(part) for part in match.groups() if part]
@@ -60,7 +61,7 @@ def spans_in(line: str) -> Iterator[Span]:
     found = _marks(line)
     named = [at for at, mark in enumerate(found) if _month(mark)]
     for a, b in zip(named[::2], named[1::2], strict=False):
-        if all(map(_is_link, found[a + 1 : b])):
+        if all(map(_is_link, found[a + 1 : b])) and (b > a + 1 or has_dash):
             first, last = _month(found[a]), _month(found[b])
             start_year, end_year = _year(found[a:b]), _year(found[b : b + 4])
             months = (last - first) % 12 + 1
@@ -96,7 +97,9 @@ def _cut_at(found: list[Mark], at: int) -> list[Mark]:
         lead = found[leads[-1]]
         dated = _year(found[at : at + 4]) or found[at - 1].words[0].isdecimal()
         whole = _month(mark) == (12 if lead.has("to") else 1 if lead.has("from") else 0)
-        if lead.has("to", "from", "during") and dated and not whole:
+        # "Births in 2020, registered to 28 February 2021" gives a closing date.
+        closing = any_has(found[:at], "notified") and len({_year([m]) for m in found} - {None}) > 1
+        if lead.has("to", "from", "during") and dated and not (whole or closing):
             return found[leads[-1] : at + 1]
     return [mark] if mark.has("partial") else []
 

@@ -107,7 +107,7 @@ def standing_of_title(text: str) -> str | None:
         beside = found[max(0, at - 1) : at + 2]
         if not mark.has(*_STANDINGS) or mark.has("provisional", "outside"):
             continue
-        if not mark.has("excluded") and any_has(found[at + 1 : at + 3], "excluded"):
+        if any_has(found[at + 1 : at + 4], "excluded") and not any_has(found[at : at + 2], "and"):
             return None  # "Duplicates removed"
         of_cases = any_has(beside, "case", *known_conditions()) and not mark.has("excluded", "weak")
         opens = at == 0 and any_has(beside, "case")

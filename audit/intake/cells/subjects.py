@@ -36,7 +36,8 @@ def subject_of(text: str) -> Subject:
     text = text[:_LONGEST]
     found = medical_marks(text, "subjects")
     if len(found) > 1:  # Down is a county too, and a bare number is no code
-        found = [m for m in found if not m.has("bare") or _is_beside_cases(text)]
+        in_a_list = any(m.has(*known_conditions()) and not m.has("bare") for m in found)
+        found = [m for m in found if not m.has("bare") or in_a_list or _is_beside_cases(text)]
     found = [Mark(frozenset(), m.words) if m.has("loose") and len(found) > 1 else m for m in found]
     scopes = list(_scopes(found))
 
@@ -122,7 +123,9 @@ def _is_specific(run: list[Mark], after: list[Mark]) -> bool:
 
 def _names_a_service(found: list[Mark], start: int, end: int) -> bool:
     for side in (reversed(found[:start]), iter(found[end:])):
-        word = next((m for m in side if not m.has("filler", "and", "generic", "people")), None)
+        word = next(
+            (m for m in side if m.has("service", "apart", *_ENDS, *known_conditions())), None
+        )
         if word and word.has("service"):
             return True
     return False

@@ -42,6 +42,8 @@ def states_a_rate(text: str) -> bool:
         is_of = all(mark.has("things") for mark in before if mark.has("count"))
         if not is_of or any_has(before[-2:], "and") or counts[-1] == at - 1:
             return False
+    if any(a.has("count") and b.has("and") for a, b in pairwise(before)):
+        return False
     if any(a.has("and") and b.has("count") for a, b in pairwise(after)):
         return False
     if any(mark.has("count") and not mark.has("things") for mark in after):
