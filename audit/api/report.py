@@ -55,7 +55,7 @@ _MAY_NAME_REGISTRIES = (
     *_MAY_NAME_FILES,
 )
 _IS_A_COMPARISON = (
-    "There are several registries, so this is their comparison. For one registry's own report, "
+    "Several registries are stored, so this is their comparison. For one registry's own report, "
     "give --registry; for them all, --each."
 )
 
@@ -96,7 +96,7 @@ def write_report(*files: Inputs, output: PathLike, **options: Unpack[ReportOptio
     with _opened_job(flattened(files), given(options, ReportOptions), Path(output), form) as job:
         document, notes = compose(job.study, job.plan), job.study.notes
     result = _result([write(job, document)], notes)  # the slow part, with the database free again
-    if len(job.study.registries) > 1 and not given(options, ReportOptions).get("registry"):
+    if len(job.study.registries) > 1 and not (files or options.get("registry")):
         result.notes = [*result.notes, _IS_A_COMPARISON]
     return result
 

@@ -110,7 +110,9 @@ def _meaning(row: Row, settings: Row) -> list[Sentence | None]:
     if row["verdict"] == "consistent":
         return [_consistent(row)]
     if row["firm"] is False:
-        return [_not_firm(row), _assumed_range(row, settings)]
+        rounded = row.get("observed_most", row["observed"]) != row["observed"]
+        rounding = say("That limit also allows for the rounding.") if rounded else None
+        return [_not_firm(row), rounding, _assumed_range(row, settings)]
     if row["verdict"] == "over":
         return [
             say(
@@ -118,11 +120,7 @@ def _meaning(row: Row, settings: Row) -> list[Sentence | None]:
                 "from outside the area or too low a count of births can each raise the ratio."
             )
         ]
-    shortfall = say(
-        "That is a shortfall of between {least:percent} and {most:percent}.",
-        least=1 - row["upper"],
-        most=1 - row["lower"],
-    )
+    shortfall = _shortfall(row)
     if row["firm"] is None:
         return [
             shortfall,
@@ -135,8 +133,20 @@ def _meaning(row: Row, settings: Row) -> list[Sentence | None]:
         return [shortfall]
     return [
         shortfall,
-        say("A shortfall remains under every published curve, so cases are probably being missed."),
+        say("Some of it remains under every published curve, so cases are probably being missed."),
     ]
+
+
+def _shortfall(row: Row) -> Sentence:
+    least, most = 1 - row["upper"], 1 - row["lower"]
+    if not row["aoe"]:
+        return say("That is a shortfall of at least {least:percent}.", least=least)
+    return say(
+        "That is a shortfall of {share:percent} ({least:percent} to {most:percent}).",
+        share=1 - row["aoe"],
+        least=least,
+        most=most,
+    )
 
 
 def _consistent(row: Row) -> Sentence:

@@ -22,7 +22,7 @@ _WITH_FIRMNESS = {
     "under, not firm": say("Fewer, but not firm"),
     "over, not firm": say("More, but not firm"),
 }
-NEEDS_COUNTS = say("Load births and cases by the mother's age, in place of summaries.")
+NEEDS_COUNTS = say("Load births and cases by the mother's age.")
 NEEDS_ALL_AGES = say("Load births and cases for mothers of all ages, with no suppressed cells.")
 YEAR = Column(say("Year"), "year", words={None: say("No year")})
 
@@ -57,7 +57,7 @@ def undated_ratio_scope(row: Row, footing: Footing) -> Sentence:
 
 def has_other_outcomes(row: Row) -> bool:
     """Whether a row of recorded cases counts more than live births."""
-    return row["stillborn_cases_most"] is not None or row["terminations_most"] is not None
+    return bool(row["other_outcomes"])
 
 
 def recorded_scope(row: Row, ages: str | None, *, dated: bool = True) -> Sentence:

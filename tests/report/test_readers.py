@@ -118,7 +118,8 @@ def test_sections_can_be_dropped_and_given_the_registrys_own_text(tmp_path):
 
 
 def test_a_comparison_says_what_it_is_under_any_title():
-    result = command("report", PROGRAMMES, "--title", "Annual report", "-o", "r.html")
+    audit.load(PROGRAMMES)
+    result = command("report", "--title", "Annual report", "-o", "r.html")
     assert "32 registries compared Comparison of case registration" in Page(Path("r.html")).text
     assert "this is their comparison" in result.stderr
 

@@ -86,7 +86,7 @@ def test_no_note_tells_of_a_case_with_no_age_or_no_timing(tmp_path):
                 "maternal_age": ["25-34", "35-44", "unknown"],
                 "births": [9000, 2000, 0],
                 "live_cases": [10, 10 - unknown_age, unknown_age],
-                "terminations_late": [0, 3 - unknown_timing, 0],
+                "terminations_late": [0, 4 - unknown_timing, 0],
                 "terminations": [0, unknown_timing, 0],
             }
         )

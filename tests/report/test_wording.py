@@ -146,7 +146,9 @@ def test_page_one_stands_alone_with_the_longest_heading(tmp_path, suppress):
 
 def test_terminations_in_some_years_only():
     counts = by_year(live_cases=25, terminations=[None, None, 35])
-    assert "not reported for every year" in text_of(counts, ages=38)
+    text = text_of(counts, ages=38)
+    assert "Terminations are not reported for 2018–2019, so the total lacks them" in text
+    assert "live births only" not in text
     assert "cannot be compared" in text_of(counts, ages=38, years=2020)
 
 

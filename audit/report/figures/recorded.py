@@ -1,6 +1,7 @@
 """Cases and prevalence as the registry recorded them, at all maternal ages."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -28,7 +29,8 @@ _YOUNGEST_OF_ALL, _OLDEST_OF_ALL = 19, 44  # births that reach both are those of
 
 @dataclass(frozen=True)
 class Recorded:
-    """Rows have `year` as text, `births`, the released counts, and the rates `total` and `live`.
+    """Rows have `year` as text, `births`, the released counts, the rates `total` and `live`, and
+    whether the cases take in `other_outcomes` than live births.
 
     `total` is for the selected years. In an annual report, `by_year` takes in the four years
     before and `pooled` is their sum; `by_age` and `trisomies` then have it too, as `pooled_...`.
@@ -45,10 +47,11 @@ class Recorded:
 
 def prevalence_series(study: Study, confidence: float) -> Result | None:
     """The exact figures for the selected years or, for one year, the last five."""
-    try:
-        return observed_prevalence(replace(five_years(study) or study, ages=ALL_AGES), confidence)
-    except DataError:
-        return None
+    # A cell that is hidden in an earlier year does not cost this one its figures.
+    for years in filter(None, (five_years(study), study)):
+        with suppress(DataError):
+            return observed_prevalence(replace(years, ages=ALL_AGES), confidence)
+    return None
 
 
 def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Recorded | None:
@@ -57,7 +60,8 @@ def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Rec
         return None
     counts = ["cases", *OUTCOME_COUNTS]
     by_year, spans = (
-        _released(rows, ["year"], counts, gate, confidence) for rows in (by_year, spans)
+        _released(rows, ["year", "other_outcomes"], counts, gate, confidence)
+        for rows in (by_year, spans)
     )
     total, *pooled = spans.iter_rows(named=True)
     bands = _stored_bands(study)
@@ -87,7 +91,11 @@ def _released(
 
 def _by_year(series: pl.DataFrame) -> pl.DataFrame:
     rows = series.remove("pooled") if len(series) > 1 else series
-    return rows.with_columns(pl.col("year").cast(pl.String))
+    # A pooled period may report an outcome for only some of its years.
+    others = pl.coalesce("stillborn_cases", "terminations").is_not_null() | (
+        pl.col("cases") > pl.col("live_cases")
+    )
+    return rows.with_columns(pl.col("year").cast(pl.String), other_outcomes=others.fill_null(False))
 
 
 def _spans(study: Study, series: pl.DataFrame) -> pl.DataFrame | None:
@@ -95,7 +103,8 @@ def _spans(study: Study, series: pl.DataFrame) -> pl.DataFrame | None:
     by_year = _by_year(series)
     dated = [YearRange.parse(year) for year in by_year["year"].drop_nulls()]
     whole = series.filter("pooled").with_columns(
-        year=pl.lit(periods_text(dated) or None, pl.String)
+        year=pl.lit(periods_text(dated) or None, pl.String),
+        other_outcomes=by_year["other_outcomes"].any(),
     )
     if five_years(study) is None:
         return whole

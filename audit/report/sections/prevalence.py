@@ -24,6 +24,7 @@ from audit.report.wording import (
     recorded_scope,
 )
 from audit.words import Sentence, say, together
+from audit.years import YearRange, periods_text
 
 OUTCOMES = {
     "live_cases": say("Live births"),
@@ -63,7 +64,7 @@ def prevalence_chart(figures: Figures, recorded: Recorded, height: float) -> Cha
     if rows["total"].count() < 2:
         return None
     subtitle = say("With {level:level} intervals", level=figures.footing.confidence)
-    scope = recorded_scope(recorded.total, recorded.ages, dated=False)
+    scope = recorded_scope(recorded.pooled or recorded.total, recorded.ages, dated=False)
     unmarked = say("A year with no point had too few cases to give a number.")
     return Chart(
         say("Cases per 10,000 births, year by year"),
@@ -91,10 +92,13 @@ def prevalence(figures: Figures) -> Section | LeftOut:
         columns += rate_columns(say("Born alive, per 10,000"), "live", footing.confidence)
     blocks: list[Block] = []
     notes = [
-        say("{scope:capital}.", scope=recorded_scope(recorded.total, recorded.ages, dated=False))
+        say(
+            "{scope:capital}.",
+            scope=recorded_scope(recorded.pooled or recorded.total, recorded.ages, dated=False),
+        )
     ]
     if figures.ratios and footing.from_counts:
-        notes += _unreported(recorded.total, figures)
+        notes += _unreported(recorded, figures)
     cites = []
     is_long = not footing.public and len(rows) > LONGEST_IN_AN_AUDIT
     if figures.workings:  # else it is on page one
@@ -167,11 +171,26 @@ def _years_and_sum(recorded: Recorded) -> pl.DataFrame:
     return pl.concat([rows, pl.DataFrame([recorded.pooled or recorded.total], rows.schema)])
 
 
-def _unreported(total: Row, figures: Figures) -> Iterator[Sentence]:
-    if total["stillborn_cases_most"] is None and has_other_outcomes(total):
-        yield say("Stillbirths are not reported for every year, so the cases are too few.")
-    if total["terminations_most"] is None and not figures.footing.before_prenatal_diagnosis:
-        yield say("Terminations are not reported for every year, so the cases may be too few.")
+def _unreported(recorded: Recorded, figures: Figures) -> Iterator[Sentence]:
+    def lacking(outcome: str) -> str | None:
+        """The years that do not report it; empty for all of them."""
+        years = recorded.by_year.filter(pl.col(f"{outcome}_most").is_null())["year"]
+        if len(years) == len(recorded.by_year):
+            return ""
+        return periods_text(map(YearRange.parse, years)) or None
+
+    if years := lacking("stillborn_cases"):
+        yield say("Stillbirths are not reported for {years}, so the total lacks them.", years=years)
+    elif years is not None and recorded.by_year["other_outcomes"].any():
+        yield say("Stillbirths are not reported, so the total lacks them.")
+    if figures.footing.before_prenatal_diagnosis:
+        return
+    if years := lacking("terminations"):
+        yield say(
+            "Terminations are not reported for {years}, so the total lacks them.", years=years
+        )
+    elif years is not None:
+        yield say("Terminations are not reported, so the total lacks them.")
 
 
 def why_the_ratio_counts_otherwise(figures: Figures) -> Sentence | None:
