@@ -47,7 +47,7 @@ def _why_not(latest: Row) -> Sentence | None:
         return say("Load each year's live cases or terminations, with no suppressed cells.")
     if latest["mostly_assumed"]:
         return say(
-            "Most of the estimate ({share:percent}) would rest on assumed births or terminations. "
+            "Most of the estimate ({share:percent}) would rest on assumed figures. "
             "Load births and cases for earlier years.",
             share=latest["share_assumed"],
         )
