@@ -8,6 +8,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from audit.dataset import MEASURES
 from audit.intake.cells.ages import read_age
 from audit.intake.cells.notations import known_conditions
 from audit.intake.cells.periods import read_period
@@ -16,7 +17,7 @@ from audit.intake.vocabulary import Terms, any_has, lexicon, look_up, marks, say
 
 OUTCOME_TERMS = ("live", "still", "termination")
 CASE_TERMS = ("cases", *known_conditions())
-FIGURE_TERMS = ("observed", "expected", "population", "reduction", "prenatal_diagnoses")
+FIGURE_TERMS = ("observed", "expected", *MEASURES["figures"])
 MEASURE_TERMS = ("births", *OUTCOME_TERMS, *CASE_TERMS, *FIGURE_TERMS)
 NOT_COUNT_TERMS = ("ratio", "thousands", "other", "miscarriage", "unaffected")
 _LONGEST_HEADING = 120
