@@ -18,6 +18,10 @@ CELL_CHARACTERS = 32_767
 # Records are read in batches; a table of counts and a sheet are held whole.
 TABLE_CELLS = 100_000_000
 SHEET_CELLS = 25_000_000
+PAGE_CELLS = 10_000_000
+FAILED_CELLS = 3_000_000
+# A workbook may store a long text once and show it in any number of cells.
+SHEET_CHARACTERS = 250_000_000
 SHEET_ROWS = 1_048_576
 TABLES_PER_SHEET = 1_000
 
@@ -30,6 +34,11 @@ def past_limit(place: Place, what: str, limit: int, unit: str) -> InputError:
             "Check that it is the right file, or split it, or keep only the columns needed.",
         )
     )
+
+
+def check_text(place: Place, characters: int) -> None:
+    if characters > SHEET_CHARACTERS:
+        raise past_limit(place, "A sheet's text", SHEET_CHARACTERS, "characters")
 
 
 def check_unpacked(place: Place, packed: int, unpacked: int, most: int) -> None:

@@ -16,7 +16,7 @@ from audit.intake.limits import MEGABYTE
 from tests.intake.writers import ods, saved, xlsx
 from tests.support import process
 
-MEMORY = 2_000 * MEGABYTE
+MEMORY = 1_000 * MEGABYTE
 HEAD = b"maternal_age,births\n"
 ROWS = [["maternal_age", "births"], [30, 900]]
 
@@ -94,6 +94,16 @@ def parquet_of_many_cells(folder):
     return path
 
 
+def workbook_that_repeats_a_long_text(folder):
+    return saved(folder, gzip.compress(xlsx({"S": [["x" * 30_000]] * 40_000})))
+
+
+def parquet_of_one_huge_cell(folder):
+    path = folder / "table.dat"
+    pl.DataFrame({"births": ["x" * 400 * MEGABYTE]}).write_parquet(path, statistics=False)
+    return path
+
+
 LONG_CELL = b"x" * (limits.CELL_CHARACTERS + 1)
 WIDE_LINE = b"1," * limits.COLUMNS + b"1\n"
 
@@ -112,6 +122,11 @@ PAST = {
     "rows": (parquet_of_many_rows, "100,000,000 rows"),
     "cells of a table": (parquet_of_many_cells, "100,000,000 cells"),
     "short lines": (lambda at: saved(at, WIDE_LINE[20:] + b"1\n" * 999_999), "25,000,000 cells"),
+    "packed rows": (lambda at: saved(at, packed(b"\n", 101)), "100,000,000 rows"),
+    "packed cells": (lambda at: saved(at, packed(b"3" + b"," * 999 + b"\n", 101)), "000 cells"),
+    "repeated text": (workbook_that_repeats_a_long_text, "250,000,000 characters"),
+    "a Parquet cell": (parquet_of_one_huge_cell, "past the limit"),
+    "a page": (lambda at: saved(at, b"<table>" + b"<tr><td colspan=4999><td>1" * 2_001), "cells"),
     "a far cell": (workbook_with_a_far_cell, "row 100,001"),
     "a repeated row": (ods_with_a_repeated_row, "2,000,000 cells"),
 }

@@ -67,9 +67,9 @@ def _check_line_lengths(source: Bytes, chunk: bytes, longest: int) -> None:
 
 def _recoded(chunk: bytes, page: str) -> bytes:
     """In a file that is mostly UTF-8, only the stray bytes are of the code page."""
-    kinds = Counter(is_utf8(line) for line in io.BytesIO(chunk) if not line.isascii())
-    if not kinds[True]:
+    if chunk.decode(errors="ignore").isascii():
         return chunk.decode(page, "replace").encode()
+    kinds = Counter(is_utf8(line) for line in io.BytesIO(chunk) if not line.isascii())
     if kinds[True] <= kinds[False]:
         recoded = io.BytesIO()
         for line in io.BytesIO(chunk):

@@ -17,6 +17,7 @@ from audit.intake import limits
 from audit.intake.grids.aligned import aligned_batches
 from audit.intake.grids.decoding import in_pieces, utf8_chunks
 from audit.intake.grids.grid import (
+    LISTED_CELLS,
     Grid,
     Remarks,
     check_cell_lengths,
@@ -34,7 +35,6 @@ _DELIMITERS = "\t;|,"
 _SPACES = " "
 _SAMPLE_BYTES = 1 << 18
 _SAMPLE_LINES = 300
-_CELLS_HELD_AS_LISTS = 200_000
 _SEP_LINE = re.compile(rb'"?sep=([^\w\n"])"?[^\w\n]*\n', re.IGNORECASE)
 # SDMX packs a row's keys into its first cell, under a heading such as age,geo\time.
 _STACKED_KEYS = re.compile(rb"\w+(?:,\w+)+(\\\w+\t)")
@@ -180,7 +180,7 @@ def _split_leniently(place: Place, chunk: bytes, delimiter: str, first_row: int)
     frames, row, width = [], first_row, 1
     try:
         for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
-            if len(cells) > width or len(rows) * width > _CELLS_HELD_AS_LISTS:
+            if len(cells) > width or len(rows) * width > LISTED_CELLS:
                 width = max(width, len(cells))
                 check_width(place, width)
                 _check_cells(place, width * (row - first_row))

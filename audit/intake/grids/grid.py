@@ -21,6 +21,7 @@ ERROR_PATTERN = (
     r"|GETTING_DATA|ERROR|DELETED)|(?:Err|Fehler|Erreur|Errore|Fout) ?: ?[5-7]\d\d)\s*$"
 )
 BATCH_CELLS = 4_000_000
+LISTED_CELLS = 1_000_000  # the most to hold as Python lists
 _FREELY_HELD_BYTES = 150 * limits.MEGABYTE
 _BYTES_PER_CELL = 16
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import IO
 from xml.parsers import expat
 
+from audit.errors import Place
 from audit.intake import limits
 from audit.intake.grids.grid import NO_VALUE, Marks, column_index, is_error, letter
 from audit.intake.grids.source import BLOCK_BYTES
@@ -50,14 +51,15 @@ def elements(member: IO[bytes]) -> Iterator[_Element]:
     yield from met
 
 
-def marks_of(data: bytes, sheet: str) -> Marks:
+def marks_of(place: Place, data: bytes) -> Marks:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return (
-            _ods(archive, sheet) if "content.xml" in archive.namelist() else _xlsx(archive, sheet)
-        )
+        if "content.xml" in archive.namelist():
+            return _ods(archive, place.sheet or "")
+        return _xlsx(archive, place)
 
 
-def _xlsx(archive: zipfile.ZipFile, sheet: str) -> Marks:
+def _xlsx(archive: zipfile.ZipFile, place: Place) -> Marks:
+    sheet = place.sheet
     book = list(elements(archive.open("xl/workbook.xml")))
     key = next(item.get("id") for item in book if item.tag == "sheet" and item.get("name") == sheet)
     links = elements(archive.open("xl/_rels/workbook.xml.rels"))
@@ -67,7 +69,7 @@ def _xlsx(archive: zipfile.ZipFile, sheet: str) -> Marks:
     marks = Marks(epoch_1904=any(item.get("date1904") in _TRUE for item in book))
     if any(map(_SIGN_OF_A_MARK.search, whole_tags(archive.open(path)))):
         recalculates = any(item.get("fullCalcOnLoad") in _TRUE for item in book)
-        _read_xlsx_sheet(archive.open(path), marks, recalculates=recalculates)
+        _read_xlsx_sheet(place, archive.open(path), marks, recalculates=recalculates)
     return marks
 
 
@@ -94,17 +96,19 @@ def located(member: IO[bytes]) -> Iterator[tuple[int, int, _Element]]:
         yield row, column, item
 
 
-def _read_xlsx_sheet(member: IO[bytes], marks: Marks, *, recalculates: bool) -> None:
+def _read_xlsx_sheet(place: Place, member: IO[bytes], marks: Marks, *, recalculates: bool) -> None:
     kind, zeros, has_results = "", [], False
     for row, column, item in located(member):
         if item.tag == "c":
             kind = item.get("t")
+            if len(marks.failed) > limits.FAILED_CELLS:
+                raise limits.past_limit(place, "The sheet", limits.FAILED_CELLS, "failed formulas")
         elif item.tag == "f":
             marks.failed[row, column] = NO_VALUE
         elif item.tag == "v" and kind == "e":
             marks.failed[row, column] = item.text.strip() or NO_VALUE
         elif item.tag in ("v", "is") and (row, column) in marks.failed:
-            if item.text.strip() == "0":
+            if item.text.strip() == "0" and recalculates and not has_results:
                 zeros.append((row, column))
             elif item.text.strip() or kind in ("str", "inlineStr"):
                 del marks.failed[row, column]
@@ -117,7 +121,7 @@ def _read_xlsx_sheet(member: IO[bytes], marks: Marks, *, recalculates: bool) -> 
         elif item.tag == "extLst":  # its formulas belong to no cell
             break
     # Libraries store 0 for every formula, and leave the sums to whoever opens the file.
-    if has_results or not recalculates:
+    if has_results:
         for cell in zeros:
             del marks.failed[cell]
 

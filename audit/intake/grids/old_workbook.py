@@ -9,11 +9,14 @@ from typing import Any
 import polars as pl
 import xlrd
 
+from audit.errors import Place
+from audit.intake import limits
 from audit.intake.grids.grid import NO_VALUE, Marks, from_rows, letter
 
 
 class OldWorkbook:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, place: Place, data: bytes) -> None:
+        self._place = place
         self._book = xlrd.open_workbook(
             file_contents=data,
             logfile=io.StringIO(),
@@ -34,7 +37,9 @@ class OldWorkbook:
             columns={letter(at) for at, column in sheet.colinfo_map.items() if column.hidden},
             epoch_1904=bool(self._book.datemode),
         )
-        cells = from_rows([[self._text(cell) for cell in row] for row in sheet.get_rows()])
+        rows = [[self._text(cell) for cell in row] for row in sheet.get_rows()]
+        limits.check_text(self._place, sum(len(text) for row in rows for text in row))
+        cells = from_rows(rows)
         self._book.unload_sheet(name)
         # Cells that are formatted but empty do not widen the table.
         filled = [at for at, column in enumerate(cells) if column.count()]

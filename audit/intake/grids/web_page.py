@@ -16,6 +16,7 @@ from audit.errors import Place
 from audit.intake import limits
 from audit.intake.grids.decoding import utf8_chunks
 from audit.intake.grids.grid import (
+    LISTED_CELLS,
     Grid,
     Marks,
     Remarks,
@@ -34,7 +35,6 @@ _BREAKS = frozenset({"p", "div", "br", "li", "caption", "h1", "h2", "h3", "h4", 
 _UNSHOWN = frozenset({"script", "style", "title", "xml", "select"})
 # A raised footnote mark must not become a number's last digit.
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_CELLS_HELD_AS_LISTS = 200_000
 _DEEPEST = 10_000
 
 
@@ -94,7 +94,7 @@ class _Page:
         self.place, self.marks = place, Marks()
         self.batches: list[pl.DataFrame] = []
         self._rows: list[list[str]] = []
-        self._height = self._width = self._described_columns = 0
+        self._height = self._width = self._characters = self._described_columns = 0
         self._open: list[tuple[str, bool]] = [("", False)]  # each tag, and whether it is hidden
         self._hiding_classes: set[str] = set()
         self._cells: list[_Cell] = []
@@ -187,10 +187,12 @@ class _Page:
 
     def _add(self, row: list[str]) -> None:
         self._height, self._width = self._height + 1, max(self._width, len(row))
-        if self._height * self._width > limits.SHEET_CELLS:
-            raise limits.past_limit(self.place, "The page", limits.SHEET_CELLS, "cells")
+        if self._height * self._width > limits.PAGE_CELLS:
+            raise limits.past_limit(self.place, "The page", limits.PAGE_CELLS, "cells")
+        self._characters += sum(map(len, row))
+        limits.check_text(self.place, self._characters)
         self._rows.append(row)
-        if len(self._rows) * self._width > _CELLS_HELD_AS_LISTS:
+        if len(self._rows) * self._width > LISTED_CELLS:
             self._make_batch()
 
     def _make_batch(self) -> None:

@@ -55,7 +55,7 @@ def _old(place: Place, data: bytes) -> tuple[list[str], _SheetReader]:
 
     if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
         raise unread_document(place)
-    book = OldWorkbook(data)
+    book = OldWorkbook(place, data)
     return book.sheet_names, book.sheet
 
 
@@ -64,7 +64,7 @@ def _zipped(place: Place, data: bytes) -> tuple[list[str], _SheetReader]:
     book = fastexcel.read_excel(data)
 
     def read(name: str) -> tuple[pl.DataFrame, Marks]:
-        marks = marks_of(data, name)
+        marks = marks_of(place._replace(sheet=name), data)
         sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
         marks.sheet_hidden = sheet.visible != "visible"
         cells = pl.DataFrame(sheet) if sheet.width else pl.DataFrame()
