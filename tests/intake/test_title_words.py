@@ -91,7 +91,8 @@ def test_a_real_footer_filters_nothing():
         "suspected": "status=probable ¦ Confirmed=0 ¦ x=Verdacht ¦ Case status=pending"
         " ¦ Statut=non confirmé ¦ Durum=şüpheli ¦ Статус=не подтвержден ¦ Suspected=Y",
         "excluded": "Include=no ¦ Review=ruled out ¦ Clasificación=descartado ¦ Exclude=x"
-        " ¦ Reason for exclusion=moved ¦ Notes=Excluded - wrong year ¦ Status=deleted",
+        " ¦ Reason for exclusion=moved ¦ Notes=Excluded - wrong year ¦ Status=deleted"
+        " ¦ Notes=not Down syndrome after all ¦ Case definition met=No",
         "non-resident": "Resident=N ¦ residence=non-resident ¦ Residency=out of area"
         " ¦ Mother resident in Wales=no ¦ Wohnort=Ausland ¦ Residente=No ¦ Out of area=yes",
         "duplicate": "Duplicate=yes ¦ Comment=duplicate of C12 ¦ Duplicate of=C12 ¦ Doublon=oui",
@@ -102,6 +103,7 @@ def test_a_real_footer_filters_nothing():
         " ¦ Notes=suspected sepsis ¦ Notes=duplicate kidney ¦ Notes=not a duplicate"
         " ¦ Notes=suspected, later confirmed ¦ Consent confirmed=no ¦ Outcome=pending"
         " ¦ Country of birth=abroad ¦ Status=provisional ¦ Delivery=normal ¦ Resident=unknown"
+        " ¦ Complete?=Unverified ¦ Other anomalies=suspected"
         " ¦ Notes=VSD ruled out ¦ Karyotype=46,XX,der(14;21)(q10;q10),+21",
     }
 )

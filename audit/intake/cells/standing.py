@@ -55,6 +55,8 @@ def standing_of(heading: str, value: str) -> str | None:
         return _answered(about, says(value, "yes"))
     if any_has(about, "relative") and not any_has(about, "resident", "non_resident"):
         return None
+    if any_has(said[:1], "negation") and any_has(said[1:2], *known_conditions()):
+        return "excluded"
     of_status = _is_plain(about) and any_has(about, "status", "case", *_OPPOSITES, *_STANDINGS)
     of_residence = any_has(about, "resident", "non_resident")
     said = tuple(
