@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import audit
 from audit.cli.main import cli
 from tests.prevalence.builders import morris
-from tests.support import ROOT, WORKED_EXAMPLE
+from tests.support import ROOT, WORKED_EXAMPLE, written
 
 EXAMPLES = ROOT / "docs" / "examples"
 DATA = [EXAMPLES / "simulated_births.csv", EXAMPLES / "simulated_yearly.csv"]
@@ -130,3 +130,24 @@ def test_life_lost_shows_the_incidence_and_the_years_that_it_covers(tmp_path):
     counts = tmp_path / "counts.csv"
     counts.write_text("year,maternal_age,births,live_cases\n2019,30,900,1\n2020,30,1500,1\n")
     assert "1 of 1,200 live births (2019-2020)" in words_of("life-lost", counts)
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "actual"),
+    [
+        ("prenatal_diagnoses,postnatal_diagnoses\n2015,200,40", [], 0.058 * 200 + 0.95 * 40),
+        ("live_cases,stillborn_cases,unknown_outcomes\n2015,90,10,20", ["--share-unknown"], 108),
+        ("live_cases\n2015,100", ["--live-share", "0.9", "--live-share-years", "2015"], 90),
+    ],
+)
+def test_the_supplements_counts_come_from_files(tmp_path, table, flags, actual):
+    births = written(tmp_path, "year,maternal_age,births\n2015,30,200000\n", "births.csv")
+    counts = written(tmp_path, f"year,{table}\n")
+    printed = invoke("prevalence", "births", births, counts, *flags, "--format", "json").stdout
+    assert json.loads(printed)["rows"][0]["actual"] == pytest.approx(actual)
+
+
+def test_infant_mortality_comes_from_a_file(tmp_path):
+    rates = written(tmp_path, "registry,year,infant_mortality\nSimulated country,2000,25.5\n")
+    result = invoke("prevalence", "population", *DATA, rates, "--years", "2024")
+    assert "Child survival is adapted to infant mortality" in result.stderr
