@@ -16,6 +16,7 @@ from pathlib import Path
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
 
+from audit.reference.anomalies.names import bundled_names
 from audit.reference.catalogue import catalogue
 from audit.reference.conditions import conditions
 from audit.report.language import has_words, placeholder_faults
@@ -124,8 +125,11 @@ def _in_reference() -> Iterator[str]:
     for entry in catalogue().values():
         if entry.kind in ("rates", "losses"):
             yield from (entry.source, entry.citation)
+        elif entry.kind in ("list", "benchmark"):
+            yield entry.citation
         elif entry.name in (known.programmes for known in conditions().values()):
             yield entry.source
+    yield from bundled_names()
     for name, fields in _STORED_WORDS.items():
         yield from _in_table(tomllib.loads((REFERENCE / name).read_text("utf-8")), fields)
 

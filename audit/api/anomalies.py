@@ -4,6 +4,7 @@ from typing import Unpack
 
 from audit.api.options import Inputs, LoadOptions, given, opened_study
 from audit.every_anomaly.table import AnomalySettings, anomaly_table
+from audit.every_anomaly.tree import notes_on_one_condition
 from audit.files import PathLike
 from audit.result import Result
 
@@ -32,6 +33,9 @@ def anomalies(
         by, against, exclude_genetic, 0.95 if confidence is None else confidence
     )
     with opened_study(files, chosen) as study:
-        return anomaly_table(
-            study, settings, only=study.condition if "condition" in chosen else None
-        )
+        if "condition" not in chosen:
+            return anomaly_table(study, settings)
+        result = anomaly_table(study, settings, only=study.condition)
+        moot = notes_on_one_condition(study)
+        result.notes = [note for note in result.notes if note not in moot]
+        return result

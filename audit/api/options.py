@@ -24,6 +24,7 @@ from audit.intake.pipeline import Reading
 from audit.names import name_key, tidy_name
 from audit.reference.conditions import conditions
 from audit.store import connection as database
+from audit.store.details import read_list_entries
 from audit.store.selection import InDatabase
 from audit.text import listed
 from audit.years import YearRange
@@ -154,8 +155,10 @@ def _with_known_condition(study: Study) -> Study:
     stored = study.query("analysis/stored_conditions")["condition"].to_list()
     by_key = {name_key(name): name for name in (*conditions(), *stored)}
     key = name_key(study.condition)
-    if key in by_key:
-        return replace(study, condition=by_key[key])
+    entries = read_list_entries(study.stored.connection).filter(pl.col("condition").is_in(stored))
+    by_name = {name_key(name): its for name, its in entries.select("name", "condition").rows()}
+    if found := by_key.get(key) or by_name.get(key):
+        return _with_list_notes(replace(study, condition=found))
     nearest = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7)
     remedy = (
         f'Did you mean --condition "{by_key[nearest[0]]}"?'
@@ -163,6 +166,13 @@ def _with_known_condition(study: Study) -> Study:
         else f"Use {listed(by_key.values(), most=8, joiner='or')}."
     )
     raise OptionError(f'--condition "{study.condition}" is not in the data. {remedy}')
+
+
+def _with_list_notes(study: Study) -> Study:
+    from audit.every_anomaly.tree import notes_on_one_condition
+
+    notes = (*study.stored.notes, *notes_on_one_condition(study))
+    return replace(study, stored=replace(study.stored, notes=notes))
 
 
 def choose_method(options: Mapping[str, Any]) -> Method:

@@ -18,18 +18,20 @@ ALONE = (
 _RATE = pl.when(pl.sum("births") > 0).then(pl.sum("cases") / pl.sum("births")).otherwise(0.0)
 
 
-def by_band(counts: Counts) -> tuple[pl.DataFrame, int]:
+def by_band(counts: Counts, left_out: pl.Expr) -> tuple[pl.DataFrame, int]:
     """A table of rates, one for each five-year band; and the number of registries behind it."""
-    bands = unadjusted(counts, BY_BAND).group_by("stratum").agg(rate=_RATE)
+    bands = unadjusted(counts, BY_BAND).remove(left_out).group_by("stratum").agg(rate=_RATE)
     table = BY_BAND.strata(counts.ages).join(bands, on="stratum", how="left").sort("age")
-    return table.select("age", pl.col("rate").fill_null(0)), counts.periods["registry"].n_unique()
+    return table.select("age", pl.col("rate").fill_null(0)), counts.periods.remove(left_out)[
+        "registry"
+    ].n_unique()
 
 
-def over_all_ages(periods: Periods) -> tuple[pl.DataFrame, int]:
+def over_all_ages(periods: Periods, left_out: pl.Expr) -> tuple[pl.DataFrame, int]:
     """The same, with one rate for every age."""
-    rate = _totals(periods).select(_RATE).item()
+    rate = _totals(periods).remove(left_out).select(_RATE).item()
     table = BY_REGISTRY.strata(ALL_AGES).select("age", rate=pl.lit(rate, pl.Float64))
-    return table, periods.units["registry"].n_unique()
+    return table, periods.units.remove(left_out)["registry"].n_unique()
 
 
 def expected_in_total(periods: Periods, rates: Rates) -> pl.DataFrame:

@@ -18,6 +18,7 @@ from audit.completion.counts import Counts, complete_counts
 from audit.completion.periods import left_out, match_periods
 from audit.completion.study import Reasons, Study, reasons_frame, registries_in
 from audit.completion.sums import Split
+from audit.completion.wholes import wholes
 from audit.reference.conditions import condition
 from audit.reference.rates import POOLED
 
@@ -71,8 +72,12 @@ def build_worksheet(study: Study, method: Method) -> Worksheet:
     in_total = not method.rates.has_curve and ages == ALL_AGES
     by_age = periods.none() if in_total else periods
     counts = complete_counts(study, ages, method.rates, by_age)
+    pool_notes: list[str] = []
     if method.rates.name == POOLED and method.rates.peers is None:
-        table, peers = pooling.over_all_ages(periods) if in_total else pooling.by_band(counts)
+        whole, pool_notes = wholes(study)
+        table, peers = (
+            pooling.over_all_ages(periods, whole) if in_total else pooling.by_band(counts, whole)
+        )
         method = replace(method, rates=replace(method.rates, table=table, peers=peers))
 
     counts = _reduced(counts, method)
@@ -82,7 +87,7 @@ def build_worksheet(study: Study, method: Method) -> Worksheet:
         alone = counts.periods if totals is None else totals
         reasons |= dict.fromkeys(alone["registry"].unique(), pooling.ALONE)
     notes = [*study.notes, *counts.notes, *method_notes(counts, method, totals), *summary_notes]
-    return Worksheet(study, method, counts, summaries, reasons, notes)
+    return Worksheet(study, method, counts, summaries, reasons, notes + pool_notes)
 
 
 def _reduced(counts: Counts, method: Method) -> Counts:

@@ -30,7 +30,25 @@ def reference(name: str | None, condition: str | None, form: str) -> None:
       registry-audit reference morris-2002 --format csv
     """
     result = audit.reference_tables(name, condition=condition)
-    show(result, form, print_any_table if name else _print_catalogue)
+    for_people = _print_list if "trust" in result.columns else print_any_table
+    show(result, form, for_people if name else _print_catalogue)
+
+
+def _print_list(result: Result) -> None:
+    """Its columns are too many for a table. CSV gives the form that can be edited."""
+    depths: dict[str | None, int] = {None: -1}
+    for row in result.iter_rows(named=True):
+        key, name, parent = (row.pop(field) for field in ("condition", "name", "parent"))
+        depths[key] = depths[parent] + 1
+        indent = "  " * depths[key]
+        print_heading(f"{indent}{name} ({key})")
+        facts = (
+            f"{field}: {value}" for field, value in row.items() if value and field != "synonyms"
+        )
+        print_paragraph("; ".join(facts), indent=indent + "    ")
+    print_paragraph(
+        "To edit this list and give it to --conditions, add --format csv.", space_above=True
+    )
 
 
 def _print_catalogue(result: Result) -> None:

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import polars as pl
 
 from audit.ascertainment.method import Method
-from audit.ascertainment.ratio import NOT_ASSESSABLE, ratios
+from audit.ascertainment.ratio import ratios
 from audit.ascertainment.worksheet import build_worksheet
 from audit.completion.study import Study
 from audit.dataset import PERIOD
 from audit.errors import DataError, OptionError
 from audit.every_anomaly.own_tables import read_benchmark
+from audit.every_anomaly.pool import expected_by_rate, pooled_rates
+from audit.every_anomaly.verdicts import with_verdicts
 from audit.reference.anomalies.benchmarks import (
     BENCHMARK_OF_LIST,
     EXCLUDED,
@@ -25,10 +27,9 @@ from audit.reference.anomalies.benchmarks import (
     Benchmark,
     bundled_benchmark,
 )
-from audit.reference.anomalies.list_files import BUNDLED_LISTS, bundled_list
+from audit.reference.anomalies.list_files import bundled_list
+from audit.reference.anomalies.names import BUNDLED_LISTS
 from audit.reference.conditions import conditions
-from audit.stats.intervals import exact_limits
-from audit.stats.poisson import exact_p_values
 from audit.stats.standardise import PER
 from audit.text import listed
 from audit.words import say
@@ -36,9 +37,7 @@ from audit.words import say
 if TYPE_CHECKING:
     from audit.every_anomaly.table import AnomalySettings
 
-NO_BENCHMARK = "no_benchmark"
 BY_AGE = "maternal ages"  # the `benchmark` of a row that takes its ratio from an age curve
-_FALSE_DISCOVERIES = 0.05
 _RATES = pl.Schema(
     {"list": str, "condition": str, "benchmark": str, "footing": str, "rate": float, "per": str}
 )
@@ -78,10 +77,7 @@ def with_ratios(
     else:
         rates, notes = _published_rates(study, rows, tree, settings)
     rows = rows.join(rates, ["list", "condition"], "left", nulls_equal=True, maintain_order="left")
-    births = (
-        pl.when(per="all").then("all_births").when(per="own").then("own_births").otherwise("births")
-    )
-    rows = rows.with_columns(compared_cases=_COMPARED, expected=births * pl.col("rate"))
+    rows = rows.with_columns(compared_cases=_COMPARED, expected=expected_by_rate())
     comparable = pl.col("compared_cases").is_not_null() & (pl.col("expected") > 0)
     unfit = rows.filter(
         pl.col("rate").is_not_null(), ~comparable.fill_null(False), ~pl.col("suppressed")
@@ -99,7 +95,8 @@ def with_ratios(
     )
     if not settings.exclude_genetic:
         rows = _by_age_curves(study, rows, periods, settings)
-    rows = _with_verdicts(rows, settings)
+    family = ["registry", "year_from"] if settings.by else ["registry"]
+    rows = with_verdicts(rows, family, settings.confidence)
     names = rates["benchmark"].unique().sort().to_list()
     return Compared(rows, names, [*notes, *_method_notes(rows)])
 
@@ -155,34 +152,12 @@ def _benchmark_for(
 def _pooled_rates(
     study: Study, rows: pl.DataFrame, settings: AnomalySettings
 ) -> tuple[pl.DataFrame, list[str]]:
-    wholes = study.query("analysis/sums_of_others")
-    pool = rows.join(wholes, on="registry", how="anti").drop_nulls(["cases", "births"])
-    notes: list[str] = [
-        say(
-            "{registry} is the sum of other registries, so it is left out of the pool.",
-            registry=name,
-        ).public()
-        for name in wholes["registry"]
-    ]
-    if pool["registry"].n_unique() < 2:
+    rates, notes = pooled_rates(study, rows)
+    if rates.is_empty():
         problem = "--against pooled needs two registries or more. Select them, or name a benchmark."
         raise DataError(" ".join([problem, *notes]))
-    own = pl.col("own_births").null_count() == 0
-    with_births = pl.col("all_births").is_not_null()
-    rates = pool.group_by("condition").agg(
-        registries=pl.col("registry").n_unique(),
-        rate=pl.when(own)
-        .then(pl.sum("cases") / pl.sum("own_births"))
-        .otherwise(pl.col("cases").filter(with_births).sum() / pl.sum("all_births")),
-        per=pl.when(own).then(pl.lit("own")).otherwise(pl.lit("all")),
-    )
     footing = EXCLUDED if settings.exclude_genetic else INCLUDED
-    rates = (
-        rates.filter(pl.col("registries") > 1, pl.col("rate").is_finite())
-        .join(rows.select("list").unique(), how="cross")
-        .with_columns(benchmark=pl.lit(POOLED), footing=pl.lit(footing))
-    )
-    return rates.select(_RATES.names()), notes
+    return rates.with_columns(footing=pl.lit(footing)).select(_RATES.names()), notes
 
 
 def _by_age_curves(
@@ -207,39 +182,6 @@ def _by_age_curves(
     taken = [name for name in curves.columns if name not in keys]
     both = rows.join(curves, keys, "left", nulls_equal=True, maintain_order="left")
     return both.with_columns(pl.coalesce(f"{name}_right", name).alias(name) for name in taken)
-
-
-def _with_verdicts(rows: pl.DataFrame, settings: AnomalySettings) -> pl.DataFrame:
-    observed, expected = (rows[name].to_numpy() for name in ("compared_cases", "expected"))
-    lower, upper = exact_limits(observed, settings.confidence)
-    rows = rows.with_columns(
-        ratio=pl.col("compared_cases") / pl.col("expected"),
-        ratio_lower=pl.Series(lower) / pl.col("expected"),
-        ratio_upper=pl.Series(upper) / pl.col("expected"),
-        p_value=pl.Series(exact_p_values(observed, expected)).fill_nan(None),
-    )
-    rows = with_adjusted_p(rows, ["registry", "year_from"] if settings.by else ["registry"])
-    verdict = (
-        pl.when(pl.col("p_adjusted") >= _FALSE_DISCOVERIES)
-        .then(pl.lit("consistent"))
-        .when(pl.col("ratio") < 1)
-        .then(pl.lit("under"))
-        .when(pl.col("ratio") > 1)
-        .then(pl.lit("over"))
-        .when(pl.col("per_10000").is_null())
-        .then(pl.lit(NOT_ASSESSABLE))
-        .otherwise(pl.lit(NO_BENCHMARK))
-    )
-    return rows.with_columns(verdict=verdict)
-
-
-def with_adjusted_p(rows: pl.DataFrame, family: list[str]) -> pl.DataFrame:
-    """Add `p_adjusted`, over each family's `p_value`s (Benjamini and Hochberg 1995)."""
-    p_value = pl.col("p_value")
-    scaled = (p_value * p_value.count() / p_value.rank("max")).clip(upper_bound=1)
-    return rows.with_columns(
-        p_adjusted=scaled.cum_min(reverse=True).over(family, order_by="p_value")
-    )
 
 
 def _method_notes(rows: pl.DataFrame) -> list[str]:

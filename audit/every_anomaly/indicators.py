@@ -14,6 +14,7 @@ from audit.ascertainment.checks.catalogue import (
     warn_if,
 )
 from audit.ascertainment.checks.evidence import Evidence
+from audit.completion.wholes import wholes
 from audit.errors import DataError
 from audit.every_anomaly.periods import OUTCOMES, lists_of, matched_periods
 from audit.stats.intervals import exact_limits, ratio_of_ratios
@@ -75,9 +76,7 @@ def _findings(
         periods = matched_periods(study.only(findings.keys() - mixed), condition).rows
     except DataError:
         return findings
-    periods = periods.join(
-        study.query("analysis/sums_of_others").with_columns(whole=True), "registry", "left"
-    )
+    periods = periods.with_columns(whole=wholes(study)[0])
     known = pl.col(outcomes[0]).is_not_null() & ~pl.col("suppressed") & (pl.col("all_births") > 0)
     findings |= dict.fromkeys(periods["registry"], not_applicable(_NO_COUNT))
     periods = periods.filter(known)
@@ -86,7 +85,7 @@ def _findings(
     )
     lower, upper = exact_limits(sums["cases"].to_numpy(), evidence.sheet.method.confidence)
     per_birth = PER / pl.col("births")
-    own = pl.when(pl.col("whole").is_null()).then(pl.col("cases", "births")).otherwise(0)
+    own = pl.when(~pl.col("whole")).then(pl.col("cases", "births")).otherwise(0)
     sums = sums.with_columns(
         (own.sum().over("list") - own).name.prefix("peers_"),
         per_10000=pl.col("cases") * per_birth,

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from audit.every_anomaly.verdicts import STANDS_OUT
 from audit.reference.anomalies.lists import CHROMOSOMAL, GENETIC
 from audit.reference.anomalies.traits import traits
 from audit.words import Sentence, say
@@ -19,7 +20,7 @@ def with_leads(rows: pl.DataFrame, tree: pl.DataFrame) -> pl.DataFrame:
     }
     period = "years" if "years" in rows.columns else "year_from"
     rows = rows.with_row_index()
-    flagged = rows.filter(pl.col("verdict").is_in(["under", "over"])).rows(named=True)
+    flagged = rows.filter(STANDS_OUT).rows(named=True)
     by_key = {(r["registry"], r[period], r["verdict"], r["condition"]): r for r in flagged}
     below = dict.fromkeys(by_key, 0.0)
     for (*same, key), row in by_key.items():
@@ -38,7 +39,9 @@ def with_leads(rows: pl.DataFrame, tree: pl.DataFrame) -> pl.DataFrame:
 
 
 def _gap(row: Mapping[str, Any]) -> float:
-    return float(abs(row["expected"] - row["compared_cases"]))
+    """A count that was released only as a bound stands at that bound."""
+    cases = row["compared_cases"]
+    return float(abs(row["expected"] - (row["compared_cases_most"] if cases is None else cases)))
 
 
 def lead_for(row: Mapping[str, Any]) -> Sentence:

@@ -9,7 +9,6 @@ from audit.files import PathLike
 from audit.intake.small_tables import SmallTable, read_small_table
 from audit.reference.anomalies.benchmarks import FOOTINGS, INCLUDED, Benchmark, Prevalence
 from audit.reference.anomalies.list_files import (
-    BUNDLED_LISTS,
     CODE_COLUMNS,
     OTHER_COLUMNS,
     SEXES,
@@ -17,6 +16,7 @@ from audit.reference.anomalies.list_files import (
     own_list,
 )
 from audit.reference.anomalies.lists import ConditionList, name_key
+from audit.reference.anomalies.names import BUNDLED_LISTS
 from audit.stats.standardise import PER
 from audit.text import listed
 

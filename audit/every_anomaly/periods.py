@@ -31,9 +31,14 @@ class Periods(NamedTuple):
     notes: list[str]
 
 
+def has_lists(study: Study) -> bool:
+    """A quick test, which spares a store of trisomies every other query."""
+    return len(study.stored.connection.table("stored_listings").limit(1)) > 0
+
+
 def lists_of(study: Study, condition: str) -> pl.DataFrame:
     """The `list`s by which each `registry` counted a condition, and if it `has_own_births`."""
-    if not len(study.stored.connection.table("stored_listings").limit(1)):
+    if not has_lists(study):
         return pl.DataFrame(schema={"registry": str, "list": str, "has_own_births": bool})
     return study.query("analysis/condition_lists", **_selection(study, condition))
 

@@ -30,7 +30,7 @@ _FIELDS = (
     *("expected", "ratio", "ratio_lower", "ratio_upper", "p_value", "p_adjusted", "verdict"),
     *("trend_percent", "trend_lower", "trend_upper", "lead", "lies_below"),
     *("benchmark", "footing", "compared_cases", "genetic_cases", "chromosomal_cases"),
-    *("own_births", "terminations_reported", "list", "parent", "depth", "system"),
+    *("all_births", "own_births", "terminations_reported", "list", "parent", "depth", "system"),
 )
 
 
@@ -136,8 +136,15 @@ def _over_all_periods(periods: pl.DataFrame) -> pl.DataFrame:
         )
     )
     spans = rows.select("year_from", "year_to").unique()
-    texts = [periods_text(zip(*ends, strict=True)) for ends in spans.iter_rows()]
-    return rows.join(spans.with_columns(years=pl.Series(texts)), on=spans.columns, nulls_equal=True)
+    texts = [
+        None if firsts == [None] else periods_text(zip(firsts, lasts, strict=True))
+        for firsts, lasts in spans.iter_rows()
+    ]
+    return rows.join(
+        spans.with_columns(years=pl.Series(texts, dtype=pl.String)),
+        on=spans.columns,
+        nulls_equal=True,
+    )
 
 
 def _with_prevalence(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
@@ -145,6 +152,7 @@ def _with_prevalence(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
     lower, upper = exact_limits(rows["cases"].to_numpy(), confidence)
     per_birth = PER / pl.when(pl.col("births") > 0).then("births")
     return rows.with_columns(
+        has_prevalence=(pl.col("cases") * per_birth).is_not_null(),
         per_10000=pl.col("cases") * per_birth,
         lower=per_birth * pl.Series(lower),
         upper=per_birth * pl.Series(upper),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from audit.reference.anomalies.names import name_of
 from audit.resources import REFERENCE
 from audit.words import say_stored
 
@@ -32,8 +33,8 @@ def conditions() -> dict[str, Condition]:
 
 
 def condition(key: str) -> Condition:
-    """Any condition: one with no entry is named by its key, and has no tables."""
-    return conditions().get(key) or Condition(key, key)
+    """Any condition: one with no entry has no tables, and is named by a list or by its key."""
+    return conditions().get(key) or Condition(key, name_of(key))
 
 
 def _described(key: str, name: str, **tables: Any) -> Condition:

@@ -12,6 +12,7 @@ from audit.ascertainment.verdicts import ages_words
 from audit.completion.study import Study
 from audit.errors import OptionError
 from audit.names import choose_registries, is_simulated
+from audit.reference.conditions import condition
 from audit.report import contents
 from audit.report.anonymity import anonymised, without_file_names
 from audit.report.document import Document, LeftOut, Paragraph, Section, Table, in_language
@@ -21,7 +22,7 @@ from audit.report.figures.registry import Figures, registry_figures
 from audit.report.plan import Plan
 from audit.report.sections import comparison_summary, methods, public_summary
 from audit.report.sections.summary import summary
-from audit.report.wording import condition_title
+from audit.report.wording import bracketed, condition_title
 from audit.words import Sentence, say, together
 
 SMALL_COUNT = 5
@@ -60,6 +61,8 @@ def _of_registry(figures: Figures) -> _Draft:
         front = public_summary.cases_first(figures, recorded)
     elif ratios:
         front = public_summary.ratio_alone(figures, ratios)
+    elif figures.anomalies:
+        front = public_summary.anomalies_alone(figures, figures.anomalies)
     else:
         front = public_summary.sources_alone(figures)
     if figures.year and public:
@@ -71,6 +74,14 @@ def _of_registry(figures: Figures) -> _Draft:
     sections = contents.PUBLIC if public else contents.AUDIT
     parts = {key: section(figures) for key, section in sections.items()}
     scope = _scope(figures.footing, figures.years, with_ages=not public)
+    if figures.anomalies:
+        subject = condition(figures.footing.settings["condition"]).name
+        for key in contents.OF_ONE_CONDITION:
+            if isinstance(part := parts.get(key), Section):
+                parts[key] = replace(part, title=bracketed(part.title, subject))
+    if figures.anomalies and (public or not ratios):
+        births = say("births in {years}", years=figures.years) if figures.years else None
+        scope = together(say("Congenital anomalies"), births, kind="headings")
     return _Draft(kind, figures.registry, scope, front, parts, figures.footing)
 
 

@@ -8,6 +8,8 @@ from audit.report.document import LeftOut, Section
 from audit.report.figures.comparison import Comparison
 from audit.report.figures.registry import Figures
 from audit.report.sections import breakdowns, comparison, methods, prevalence, ratios
+from audit.report.sections.anomalies import every_anomaly
+from audit.report.sections.anomaly_grid import who_records_what
 from audit.report.sections.benchmark import benchmark
 from audit.report.sections.changes import what_changed
 from audit.report.sections.checks import checks
@@ -25,6 +27,7 @@ AUDIT: dict[str, Callable[[Figures], Part]] = {
     "what-changed": what_changed,
     "checks": checks,
     "recapture": recapture,
+    "anomalies": every_anomaly,
     "by-age": ratios.by_age,
     "by-year": ratios.by_year,
     "sensitivity": sensitivity,
@@ -39,6 +42,7 @@ AUDIT: dict[str, Callable[[Figures], Part]] = {
     "notes": methods.notes,
 }
 PUBLIC: dict[str, Callable[[Figures], Part]] = {
+    "anomalies": every_anomaly,
     "what-changed": what_changed,
     "prevalence": prevalence.prevalence,
     "outcomes": prevalence.outcomes,
@@ -54,7 +58,10 @@ COMPARISON: dict[str, Callable[[Comparison], Part]] = {
     "limits": comparison.limits,
     "forest": comparison.forest_plots,
     "registries": comparison.tables,
+    "anomalies": who_records_what,
 }
+# Beside every anomaly, these must say which one condition they are about.
+OF_ONE_CONDITION = ("what-changed", "prevalence", "outcomes", "by-age", "by-year")
 SUMMARY, CONTENTS = "summary", "contents"
 KEYS = tuple(dict.fromkeys([*AUDIT, *PUBLIC, *COMPARISON, "methods", "provenance"]))
 

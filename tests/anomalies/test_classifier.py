@@ -9,7 +9,8 @@ import pytest
 
 from audit.reference.anomalies.classifier import Classifier
 from audit.reference.anomalies.codes import Code
-from audit.reference.anomalies.list_files import bundled_list, bundled_rows
+from audit.reference.anomalies.list_files import bundled_list
+from audit.reference.anomalies.names import bundled_rows
 from tests.support import shared
 
 EUROCAT = bundled_rows("eurocat")

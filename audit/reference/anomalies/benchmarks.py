@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from audit.reference.anomalies.list_files import bundled_rows
+from audit.reference.anomalies.names import bundled_rows
 
 # Which genetic cases a prevalence counts.
 INCLUDED, NO_CHROMOSOMAL, EXCLUDED = FOOTINGS = ("included", "no chromosomal", "excluded")

@@ -1,6 +1,5 @@
 """Making a `ConditionList` from the rows of its file, ours or a user's, and listing any faults."""
 
-import csv
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -10,22 +9,16 @@ from typing import cast, get_args
 from audit.errors import Fault, InputError, Place
 from audit.reference.anomalies.codes import Code, Codes, System, prefixes_of, systems_of
 from audit.reference.anomalies.lists import ConditionList, Entry, Role, name_key
-from audit.resources import REFERENCE
+from audit.reference.anomalies.names import BUNDLED_LISTS, bundled_rows
 from audit.text import listed
 
 Row = Mapping[str, str]
 PlaceOf = Callable[[int, str], Place]  # of a row's index and a column
 
-BUNDLED_LISTS = ("eurocat", "nbdpn")
 _BY_SYSTEM: dict[str, System] = {"icd10_cm": "ICD-10", "icd9_cm": "ICD-9-CM", "cdc_bpa": "CDC/BPA"}
 CODE_COLUMNS = ("include", *_BY_SYSTEM)
 OTHER_COLUMNS = ("name", "parent", "role", "exclude", "unless_also", "births", "synonyms")
 SEXES = ("male", "female")
-
-
-def bundled_rows(name: str) -> list[dict[str, str]]:
-    with (REFERENCE / "anomalies" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 @cache

@@ -3,8 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
-from audit.reference.anomalies.list_files import bundled_list, bundled_rows
+from audit.reference.anomalies.list_files import bundled_list
 from audit.reference.anomalies.lists import CHROMOSOMAL
+from audit.reference.anomalies.names import bundled_rows
 
 
 class Traits(NamedTuple):

@@ -104,12 +104,19 @@ def _forest_panel(
     axes.grid(axis="x")
 
 
-def funnel(rows: pl.DataFrame, limits: pl.DataFrame, width: float, language: Language) -> Figure:
+def funnel(
+    rows: pl.DataFrame,
+    limits: pl.DataFrame,
+    width: float,
+    language: Language,
+    *,
+    height: float = 330,
+) -> Figure:
     """`rows` also has `expected` and `funnel`; `limits` has the curves along `expected`."""
     from matplotlib.ticker import LogLocator, NullLocator
 
     wide = width >= WIDE
-    figure, axes = new_axes(width, 330 if wide else 350, top=34 if wide else 80)
+    figure, axes = new_axes(width, height if wide else 350, top=34 if wide else 80)
     axes.axhline(1, color=INK, lw=0.8)
     rows = rows.with_columns(placed=PLACED)
     _points(axes, rows, "expected", "placed", language)

@@ -16,6 +16,7 @@ from audit.ascertainment.worksheet import build_worksheet
 from audit.completion.study import Study
 from audit.errors import DataError
 from audit.report.document import Row
+from audit.report.figures.anomalies import Anomalies, anomaly_grids
 from audit.report.figures.footing import Footing, footing
 from audit.report.plan import Plan
 from audit.stats.funnel import Overdispersion, positions
@@ -40,6 +41,7 @@ class Comparison:
     spread: Overdispersion | None
     pair: Row | None
     standardised: pl.DataFrame | None
+    anomalies: Sequence[Anomalies]
 
     @property
     def assessed(self) -> pl.DataFrame:
@@ -77,6 +79,7 @@ def comparison_figures(study: Study, plan: Plan, highlight: Sequence[str]) -> Co
         spread,
         _pair(own, sheet.method.confidence),
         None if gate.public else compare(sheet).select("registry", *STANDARDISED).drop_nulls(),
+        anomaly_grids(study, plan),
     )
 
 

@@ -15,6 +15,7 @@ from audit.prevalence.life_lost import LifeLostSettings, years_lost
 from audit.prevalence.people import MODEL_YEARS
 from audit.reference.conditions import condition
 from audit.report.document import Row
+from audit.report.figures.anomalies import Anomalies, anomaly_figures
 from audit.report.figures.footing import Footing, footing
 from audit.report.figures.recapture import Recaptured, recaptured
 from audit.report.figures.recorded import Recorded, prevalence_series, recorded
@@ -53,6 +54,7 @@ class Figures:
     life_lost: Result | None
     workings: Workings | None
     recaptured: Recaptured | None
+    anomalies: Anomalies | None
 
     @property
     def years(self) -> str | None:
@@ -60,7 +62,9 @@ class Figures:
             return self.ratios.total["years"]  # type: ignore[no-any-return]
         if self.recorded:
             return self.recorded.total["year"]  # type: ignore[no-any-return]
-        return self.recaptured.years if self.recaptured else None
+        if self.recaptured:
+            return self.recaptured.years
+        return self.anomalies.years if self.anomalies else None
 
 
 def registry_figures(study: Study, plan: Plan) -> Figures:
@@ -71,7 +75,9 @@ def registry_figures(study: Study, plan: Plan) -> Figures:
     notes = [] if series is None else list(series.notes)
     overlaps = recaptured(study, gate, confidence)
     sources_alone = overlaps and all(study.table(t).is_empty() for t in ("births", "summaries"))
-    if sources_alone:
+    anomalies = anomaly_figures(study, plan)
+    others_alone = anomalies and counts is None and study.table("summaries").is_empty()
+    if sources_alone or others_alone:
         notes = study.notes
     elif counts is None or _allows_a_ratio(study, plan, counts):
         sheet = build_worksheet(study, plan.method)
@@ -90,6 +96,7 @@ def registry_figures(study: Study, plan: Plan) -> Figures:
         _life_lost(study, counts, plan.general_expectancy),
         workings(sheet, recent, series) if sheet and not gate.public else None,
         overlaps,
+        anomalies,
     )
 
 

@@ -15,6 +15,7 @@ from audit.ascertainment.verdicts import (
 from audit.report.charts.registries import PLACED, funnel
 from audit.report.document import Block, Chart, Item, Items, Paragraph, Section, rounded_up
 from audit.report.figures.comparison import Comparison
+from audit.report.sections.anomaly_grid import on_page_one
 from audit.report.sections.public_summary import rounding
 from audit.report.sections.summary import warnings
 from audit.report.wording import VERDICTS
@@ -32,7 +33,13 @@ def summary(comparison: Comparison) -> Section:
         Item(say("interval includes 1"), str(counts["consistent"]), VERDICTS["consistent"]),
         Item(say("interval above 1"), str(counts["over"]), VERDICTS["over"]),
     ]
-    lead = together(_range(comparison), *_firmness(own), _pair(comparison), _others(comparison))
+    lead = together(
+        _range(comparison),
+        *_firmness(own),
+        _pair(comparison),
+        _others(comparison),
+        on_page_one(comparison),
+    )
     reading = together(
         say(
             "Chance moves a small registry's ratio more than a large one's, so the limits narrow "

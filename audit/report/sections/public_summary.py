@@ -5,9 +5,11 @@ import math
 from audit.ascertainment.verdicts import cases_words, headline
 from audit.reference.conditions import condition
 from audit.report.document import Block, Item, Items, Paragraph, Section
+from audit.report.figures.anomalies import Anomalies
 from audit.report.figures.footing import Footing
 from audit.report.figures.recorded import Recorded
 from audit.report.figures.registry import Figures, Ratios
+from audit.report.sections.anomalies import on_page_one, overview
 from audit.report.sections.prevalence import (
     prevalence_chart,
     prevalence_words,
@@ -41,7 +43,10 @@ def cases_first(figures: Figures, recorded: Recorded) -> Section:
         Items(_tiles(figures, recorded), "figures"),
     ]
     crowded = footing.caveats or figures.recaptured
-    if chart := prevalence_chart(figures, recorded, height=110 if crowded else 150):
+    height = 110 if crowded or figures.anomalies else 150
+    if not (crowded and figures.anomalies) and (
+        chart := prevalence_chart(figures, recorded, height)
+    ):
         blocks.append(chart)
     asides = [together(_what_a_case_is(recorded), rounding(footing))]
     if figures.ratios:
@@ -50,7 +55,7 @@ def cases_first(figures: Figures, recorded: Recorded) -> Section:
             Paragraph(verdict(figures, figures.ratios)),
         ]
         asides.insert(0, together(what_the_ratio_is(), why_the_ratio_counts_otherwise(figures)))
-    blocks += second_opinion(figures)
+    blocks += [*second_opinion(figures), *on_page_one(figures)]
     return Section(
         "summary", title, [*blocks, *(Paragraph(text, "aside") for text in asides if text)]
     )
@@ -79,6 +84,17 @@ def sources_alone(figures: Figures) -> Section:
         Paragraph(aside, "aside"),
     ]
     return Section("summary", say("Completeness by capture-recapture"), blocks)
+
+
+def anomalies_alone(figures: Figures, found: Anomalies) -> Section:
+    """Where the report's own condition is not among those counted."""
+    blocks = [
+        Paragraph(overview(found, figures.footing.confidence), "lead"),
+        *warnings(figures.footing),
+    ]
+    if note := rounding(figures.footing):
+        blocks.append(Paragraph(note, "aside"))
+    return Section("summary", say("Congenital anomalies"), blocks)
 
 
 def rounding(footing: Footing) -> Sentence | None:

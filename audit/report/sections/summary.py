@@ -17,6 +17,7 @@ from audit.report.charts.series import observed_against_expected
 from audit.report.document import Block, Chart, Item, Items, Paragraph, Row, Section, rounded_up
 from audit.report.figures.footing import Footing
 from audit.report.figures.registry import Figures, Ratios
+from audit.report.sections.anomalies import on_page_one
 from audit.report.sections.checks import leads
 from audit.report.sections.ratios import year_chart
 from audit.report.sections.recapture import second_opinion
@@ -36,10 +37,10 @@ def summary(figures: Figures, ratios: Ratios) -> Section:
     ]
     # The chart gives way to more text, so that the page still holds the leads.
     crowded = len(figures.registry) > _LONG_NAME or bool(footing.caveats)
-    height = 120 if crowded or figures.recaptured else 165
-    if not (crowded and figures.recaptured) and (chart := _chart(figures, ratios, height)):
+    more_text = sum(map(bool, (crowded, figures.recaptured, figures.anomalies)))
+    if more_text < 2 and (chart := _chart(figures, ratios, 120 if more_text else 165)):
         blocks.append(chart)
-    blocks += [*leads(figures), Paragraph(what_the_ratio_is(), "aside")]
+    blocks += [*on_page_one(figures), *leads(figures), Paragraph(what_the_ratio_is(), "aside")]
     return Section("summary", headline(ratios.total), blocks)
 
 

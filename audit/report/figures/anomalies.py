@@ -1,0 +1,124 @@
+"""Every condition's cases, through the gate: for one registry, and for several side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from audit.ascertainment.annual import five_years
+from audit.ascertainment.disclosure import Gate, with_rate
+from audit.completion.study import Study
+from audit.errors import DataError
+from audit.every_anomaly.against import BY_AGE
+from audit.every_anomaly.leads import with_leads
+from audit.every_anomaly.periods import OUTCOMES, has_lists
+from audit.every_anomaly.pool import expected_by_rate, pooled_rates
+from audit.every_anomaly.table import AnomalySettings, anomaly_table
+from audit.every_anomaly.tree import list_notes
+from audit.every_anomaly.verdicts import with_verdicts
+from audit.reference.anomalies.lists import GENETIC
+from audit.report.plan import Plan
+from audit.result import Result
+from audit.stats.standardise import PER
+from audit.words import Audience, for_audience
+
+# These hang on the list, the births and what is reported, and on no count of cases.
+_BESIDE_THE_COUNTS = (
+    *("registry", "list", "condition", "name", "parent", "depth", "years", "births"),
+    *("system", "all_births", "own_births", "expected", "benchmark", "terminations_reported"),
+)
+_COUNTS = ("cases", "other_cases", "compared_cases", *OUTCOMES)
+_TRENDS = ("trend_percent", "trend_lower", "trend_upper")
+
+
+@dataclass(frozen=True)
+class Anomalies:
+    """Rows have the released `cases`, those that are not genetic as `other_cases`, their rates
+    `total` and `other`, and the ratio with its verdict. Trends are for the staff alone.
+
+    `rows` is for the selected years or, in an annual report, the last five; `year` is then for the
+    last alone. `tree` has the list's headings too.
+    """
+
+    tree: pl.DataFrame
+    rows: pl.DataFrame
+    year: pl.DataFrame | None
+    notes: Sequence[str]
+
+    @property
+    def years(self) -> str | None:
+        """The years that were selected."""
+        return (self.rows if self.year is None else self.year)["years"][0]  # type: ignore[no-any-return]
+
+
+def anomaly_figures(study: Study, plan: Plan) -> Anomalies | None:
+    window = five_years(study)
+    whole = _table(window or study, plan)
+    last = _table(study, plan) if window else whole
+    if last is None:
+        return None
+    if whole is None or whole["years"].equals(last["years"]):
+        whole = last
+    tree = whole.tables["tree"]
+    rows = _judged(_released(whole, plan), tree, plan)
+    if not plan.gate.public:
+        rows = rows.hstack(whole.select(_TRENDS))
+    year = None if whole is last else _released(last, plan)
+    return Anomalies(tree, rows, year, _notes(study, whole.notes, plan.gate))
+
+
+def anomaly_grids(study: Study, plan: Plan) -> list[Anomalies]:
+    """For each list that several registries use, each against their joint prevalence."""
+    table = _table(study, plan)
+    if table is None:
+        return []
+    grids = []
+    for (name,), rows in _released(table, plan).drop_nulls("list").group_by("list"):
+        theirs = study.only(rows["registry"].unique())
+        # The pool too is made of released counts, or its expected cases would give them away.
+        middles = rows.with_columns(cases=pl.mean_horizontal("cases_least", "cases_most"))
+        rates, notes = pooled_rates(theirs, middles)
+        if rates.is_empty():
+            continue
+        by_age = pl.col("benchmark").eq_missing(BY_AGE)
+        pooled = {f"compared_cases{end}": pl.col(f"cases{end}") for end in ("", "_least", "_most")}
+        pooled["expected"] = pl.when(pl.col("rate") > 0).then(expected_by_rate())
+        rows = rows.join(rates, ["list", "condition"], "left", maintain_order="left").with_columns(
+            pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in pooled.items()
+        )
+        tree = table.tables["tree"].filter(list=name)
+        notes = _notes(study, [*notes, *list_notes(theirs, rows)], plan.gate)
+        grids.append(Anomalies(tree, _judged(rows, tree, plan), None, notes))
+    return sorted(grids, key=lambda grid: grid.tree["list"][0])
+
+
+def _table(study: Study, plan: Plan) -> Result | None:
+    if not has_lists(study):
+        return None
+    try:
+        table = anomaly_table(study, AnomalySettings(confidence=plan.method.confidence))
+    except DataError:  # the rest of the report stands without it
+        return None
+    return table if table["list"].count() else None
+
+
+def _released(table: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    others = pl.when(pl.col("system") != GENETIC).then(pl.col("cases") - pl.col("genetic_cases"))
+    exact = table.with_columns(other_cases=others)
+    rows = plan.gate.counts(exact, _BESIDE_THE_COUNTS, _COUNTS)
+    for count, rate in (("cases", "total"), ("other_cases", "other")):
+        rows = with_rate(rows, count, pl.col("births") / PER, rate, plan.method.confidence)
+    return rows.with_columns(has_prevalence=pl.col("total_most").is_not_null())
+
+
+def _judged(rows: pl.DataFrame, tree: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    bounds = ("compared_cases_least", "compared_cases_most")
+    rows = with_verdicts(rows, ["registry"], plan.method.confidence, bounds)
+    rows = rows.with_columns(ratio_most=pl.col(bounds[1]) / pl.col("expected"))
+    return with_leads(rows, tree)
+
+
+def _notes(study: Study, notes: Sequence[str], gate: Gate) -> list[str]:
+    audience: Audience = "public" if gate.public else "staff"
+    told_already = set(study.notes)
+    return [note for note in for_audience(notes, audience) if note not in told_already]

@@ -1,0 +1,115 @@
+"""The tables of every condition, by organ system."""
+
+import polars as pl
+
+from audit.every_anomaly.verdicts import NO_BENCHMARK
+from audit.reference.anomalies.names import in_words
+from audit.report.document import Column, Table
+from audit.report.figures.anomalies import Anomalies
+from audit.report.figures.footing import Footing
+from audit.report.wording import VERDICTS, interval_heading, rate_columns
+from audit.words import say, together
+
+_INDENT = "\N{NO-BREAK SPACE}" * 3
+_VERDICTS = {**VERDICTS, NO_BENCHMARK: say("No benchmark")}
+IS_SYSTEM = pl.col("condition") == pl.col("system")
+
+
+def names_in(tree: pl.DataFrame) -> dict[str, str]:
+    return {key: in_words(name) for key, name in tree.select("condition", "name").iter_rows()}
+
+
+def in_tree(found: Anomalies, rows: pl.DataFrame) -> pl.DataFrame:
+    """`rows` under the list's headings, less any heading with nothing under it."""
+    wanted = set(rows["condition"])
+    for key, parent in reversed(found.tree.select("condition", "parent").rows()):
+        if key in wanted and parent:
+            wanted.add(parent)
+    entries = found.tree.filter(pl.col("condition").is_in(wanted))
+    has_parts = pl.col("condition").is_in(pl.col("parent").implode())
+    return entries.select(
+        "condition",
+        highlight=IS_SYSTEM & has_parts,
+        heading=~pl.col("condition").is_in(rows["condition"].implode()),
+        tree_level=pl.col("depth") - pl.col("depth").min().over("system"),
+    ).join(rows, on="condition", how="left", maintain_order="left")
+
+
+def published_table(found: Anomalies, footing: Footing) -> Table:
+    rows, interval = in_tree(found, found.rows), interval_heading(footing.confidence)
+    has_genetic = bool(rows["other_cases_most"].count())
+    per, other = say("Per 10,000"), say("Not genetic")
+
+    def span(prefix: str, years: str | None) -> list[Column]:
+        heading = say("Cases, {years}", years=years) if years else say("Cases")
+        columns = [
+            Column(heading, f"{prefix}cases", "count"),
+            Column(per, f"{prefix}total", ",.1f"),
+        ]
+        if not prefix:
+            columns.append(Column(interval, "total_lower", ",.1f", "total_upper"))
+        if has_genetic:
+            columns.append(Column(other, f"{prefix}other_cases", "count"))
+            columns.append(Column(per, f"{prefix}other", ",.1f"))
+        return columns
+
+    columns = span("", found.rows["years"][0])
+    if found.year is not None:
+        year = found.year.select("condition", pl.exclude("condition").name.prefix("year_"))
+        rows = rows.join(year, on="condition", how="left", maintain_order="left")
+        columns = [*span("year_", found.year["years"][0]), *columns]
+    names = names_in(found.tree)
+    own_births = [names[key] for key in found.rows.drop_nulls("own_births")["condition"]]
+    note = together(
+        say("Live births, fetal deaths from 20 weeks and terminations, at all maternal ages."),
+        say("Not genetic: the cases with no chromosomal or other genetic condition.")
+        if has_genetic
+        else None,
+        say("Per 10,000 births of one sex: {names}.", names=own_births) if own_births else None,
+        say("Some conditions are counted for other years than the rest.")
+        if found.rows["years"].n_unique() > 1
+        else None,
+    )
+    caption = say("Cases and prevalence per 10,000 births, by organ system")
+    return Table(say("Anomalies"), caption, rows, [_name_column(found, rows), *columns], note)
+
+
+def workbook_tables(found: Anomalies, footing: Footing) -> list[Table]:
+    rows = in_tree(found, found.rows)
+    columns = [
+        _name_column(found, rows),
+        Column(say("Years"), "years"),
+        Column(say("Births"), "births", ",.0f"),
+        Column(say("Live births"), "live_cases", "count"),
+        Column(say("Fetal deaths"), "stillborn_cases", "count"),
+        Column(say("Terminations"), "terminations", "count"),
+        Column(say("Cases"), "cases", "count"),
+        *rate_columns(say("Per 10,000"), "total", footing.confidence),
+        *ratio_columns(footing),
+    ]
+    if "trend_percent" in rows.columns:
+        columns.append(Column(say("Change a year, %"), "trend_percent", ".1f"))
+        columns.append(
+            Column(interval_heading(footing.confidence), "trend_lower", ".1f", "trend_upper")
+        )
+    caption = say("Each condition by outcome, and against its benchmark")
+    return [Table(say("Anomalies in full"), caption, rows, columns, workbook_only=True)]
+
+
+def ratio_columns(footing: Footing) -> list[Column]:
+    return [
+        Column(say("Cases compared"), "compared_cases", "count"),
+        Column(say("Expected"), "expected", ",.1f"),
+        Column(say("Ratio"), "ratio", ".2f"),
+        Column(interval_heading(footing.confidence), "ratio_lower", "limits", "ratio_upper"),
+        Column(say("Verdict"), "verdict", words=_VERDICTS),
+    ]
+
+
+def _name_column(found: Anomalies, rows: pl.DataFrame) -> Column:
+    names = names_in(found.tree)
+    indented = {
+        key: say("{indent}{name}", indent=_INDENT * level, name=names[key])
+        for key, level in rows.select("condition", "tree_level").iter_rows()
+    }
+    return Column(say("Anomaly"), "condition", words=indented)
