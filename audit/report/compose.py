@@ -16,11 +16,12 @@ from audit.reference.conditions import condition
 from audit.report import contents
 from audit.report.anonymity import anonymised, without_file_names
 from audit.report.document import Document, LeftOut, Paragraph, Section, Table, in_language
-from audit.report.figures.comparison import Comparison, comparison_figures
+from audit.report.figures.comparison import Comparison, GridsAlone, comparison_figures
 from audit.report.figures.footing import Footing
 from audit.report.figures.registry import Figures, registry_figures
 from audit.report.plan import Plan
 from audit.report.sections import comparison_summary, methods, public_summary
+from audit.report.sections.anomaly_grid import grids_first
 from audit.report.sections.summary import summary
 from audit.report.wording import bracketed, condition_title
 from audit.words import Sentence, say, together
@@ -48,7 +49,8 @@ def compose(study: Study, plan: Plan) -> Document:
     if len(study.registries) == 1:
         draft = _of_registry(registry_figures(study, plan))
     else:
-        draft = _of_comparison(comparison_figures(study, plan, highlight))
+        figures = comparison_figures(study, plan, highlight)
+        draft = _of_grids(figures) if isinstance(figures, GridsAlone) else _of_comparison(figures)
     document = _document(draft, plan, simulated=any(map(is_simulated, study.registries)))
     return in_language(document, plan.language)
 
@@ -94,6 +96,20 @@ def _of_comparison(comparison: Comparison) -> _Draft:
         comparison_summary.summary(comparison),
         {key: section(comparison) for key, section in contents.COMPARISON.items()},
         comparison.footing,
+    )
+
+
+def _of_grids(figures: GridsAlone) -> _Draft:
+    rows = pl.concat(grid.rows for grid in figures.anomalies)
+    years = rows["years"].drop_nulls().unique()
+    births = say("births in {years}", years=years[0]) if len(years) == 1 else None
+    return _Draft(
+        say("Comparison of case registration"),
+        say("{number:amount} registries compared", number=rows["registry"].n_unique()),
+        together(say("Congenital anomalies"), births, kind="headings"),
+        grids_first(figures),
+        {},
+        figures.footing,
     )
 
 

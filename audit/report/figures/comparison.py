@@ -48,9 +48,22 @@ class Comparison:
         return self.rows.filter(HAS_RATIO)
 
 
-def comparison_figures(study: Study, plan: Plan, highlight: Sequence[str]) -> Comparison:
+@dataclass(frozen=True)
+class GridsAlone:
+    """Registries with every anomaly and no ratio, as where the births have no ages."""
+
+    footing: Footing
+    anomalies: Sequence[Anomalies]
+
+
+def comparison_figures(
+    study: Study, plan: Plan, highlight: Sequence[str]
+) -> Comparison | GridsAlone:
     sheet, gate = build_worksheet(study, plan.method), plan.gate
     exact = ratios(sheet)
+    grids = anomaly_grids(study, plan)
+    if grids and not exact["aoe"].count():
+        return GridsAlone(footing(study, plan, None, [], study.notes), grids)
     if not exact["aoe"].count():
         name, reason = exact["registry", "reason"].row(0)
         raise DataError(f"No registry can be assessed. {name}: {reason}")
@@ -79,7 +92,7 @@ def comparison_figures(study: Study, plan: Plan, highlight: Sequence[str]) -> Co
         spread,
         _pair(own, sheet.method.confidence),
         None if gate.public else compare(sheet).select("registry", *STANDARDISED).drop_nulls(),
-        anomaly_grids(study, plan),
+        grids,
     )
 
 

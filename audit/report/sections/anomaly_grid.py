@@ -11,9 +11,11 @@ from audit.every_anomaly.verdicts import STANDS_OUT
 from audit.report.charts.anomalies import grid
 from audit.report.document import Block, Chart, Column, Item, Items, Paragraph, Section, Table
 from audit.report.figures.anomalies import Anomalies
-from audit.report.figures.comparison import Comparison
+from audit.report.figures.comparison import Comparison, GridsAlone
 from audit.report.figures.footing import Footing
 from audit.report.sections.anomaly_tables import IS_SYSTEM, in_tree, names_in, ratio_columns
+from audit.report.sections.public_summary import rounding
+from audit.report.sections.summary import warnings
 from audit.report.wording import rate_columns
 from audit.words import Listed, Sentence, say, together
 
@@ -25,11 +27,24 @@ _ENOUGH_EXPECTED = 10
 _REGISTRIES_LISTED = 12
 
 
-def who_records_what(comparison: Comparison) -> Section | None:
+def who_records_what(comparison: Comparison | GridsAlone) -> Section | None:
     blocks = [
         block for found in comparison.anomalies for block in _blocks(found, comparison.footing)
     ]
     return Section("anomalies", say("Who records what"), blocks) if blocks else None
+
+
+def grids_first(figures: GridsAlone) -> Section:
+    """Page one, where there is no ratio to lead with."""
+    grids = who_records_what(figures)
+    assert grids is not None
+    note = rounding(figures.footing)
+    blocks = [
+        *warnings(figures.footing),
+        *grids.blocks,
+        *([Paragraph(note, "aside")] if note else []),
+    ]
+    return Section("summary", grids.title, blocks)
 
 
 def _blocks(found: Anomalies, footing: Footing) -> Iterator[Block]:

@@ -224,4 +224,6 @@ def _funnel(comparison: Comparison) -> Chart:
         else None,
     )
     alternative = say("The table of registries gives every value.")
-    return Chart(message, subtitle, alternative, partial(funnel, rows, comparison.funnel_limits))
+    height = 290 if comparison.anomalies else 330  # page one then has another sentence
+    draw = partial(funnel, rows, comparison.funnel_limits, height=height)
+    return Chart(message, subtitle, alternative, draw)
