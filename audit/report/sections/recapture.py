@@ -22,7 +22,7 @@ _CHAPMAN = "Chapman DG. Univ Calif Publ Stat 1951;1:131-160."
 _FIENBERG = "Fienberg SE. Biometrika 1972;59:591-603."
 
 
-def second_opinion(figures: Figures) -> list[Block]:
+def second_opinion(figures: Figures) -> list[Paragraph]:
     """For page one, under the ratio's verdict."""
     found, confidence = figures.recaptured, figures.footing.confidence
     if found is None:

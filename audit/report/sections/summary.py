@@ -24,20 +24,22 @@ from audit.report.sections.recapture import second_opinion
 from audit.report.wording import bracketed, undated_ratio_scope
 from audit.words import Sentence, say, together
 
-_LONG_NAME = 50
+_LONG_NAME, _LONG_OPINION = 50, 240  # letters
 
 
 def summary(figures: Figures, ratios: Ratios) -> Section:
     footing = figures.footing
+    second = second_opinion(figures)
     blocks: list[Block] = [
         Paragraph(verdict(figures, ratios), "lead"),
         *warnings(footing),
         Items(_tiles(ratios.total, footing), "figures"),
-        *second_opinion(figures),
+        *second,
     ]
     # The chart gives way to more text, so that the page still holds the leads.
     crowded = len(figures.registry) > _LONG_NAME or bool(footing.caveats)
-    more_text = sum(map(bool, (crowded, figures.recaptured, figures.anomalies)))
+    is_long = second and len(second[-1].text) > _LONG_OPINION
+    more_text = sum(map(bool, (crowded, second, is_long, figures.anomalies)))
     if more_text < 2 and (chart := _chart(figures, ratios, 120 if more_text else 165)):
         blocks.append(chart)
     blocks += [*on_page_one(figures), *leads(figures), Paragraph(what_the_ratio_is(), "aside")]
