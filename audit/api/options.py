@@ -137,15 +137,10 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
         if not stored.registries:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
         study = _with_known_condition(Study(stored, years, ages, condition))
-        if (each := _suppressed_as(options)) is not None:
+        each = _suppressed_as(options)
+        if each is not None and not stored.table("gaps").is_empty():
             study = study.with_data(study.data.suppressed_as(each))
         yield study
-
-
-def open_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Study:
-    """The same, for work that takes long: on a copy in memory, which leaves the database free."""
-    with opened_study(files, options) as study:
-        return study.with_data(study.data) if isinstance(study.stored, InDatabase) else study
 
 
 def _with_known_condition(study: Study) -> Study:

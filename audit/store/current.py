@@ -7,7 +7,7 @@ from duckdb import ColumnExpression, ConstantExpression, Expression
 
 from audit.dataset import GAPS, KEYS, MEASURES, SCHEMAS, Source
 from audit.names import choose_registries
-from audit.store.queries import Connection, query, registered
+from audit.store.queries import Connection, fetched, query, registered
 
 
 def current_registries(connection: Connection, named: Sequence[str] = ()) -> pl.DataFrame:
@@ -65,7 +65,7 @@ def _rows(
     names = pl.col("registry_id").replace_strict(
         selected["registry_id"], selected["registry"], return_dtype=pl.String
     )
-    return pl.DataFrame(rows).with_columns(registry=names).select(schema.names()).cast(schema)
+    return fetched(rows).with_columns(registry=names).select(schema.names()).cast(schema)
 
 
 def _among(ids: list[int]) -> Expression:

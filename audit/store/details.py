@@ -6,7 +6,7 @@ import polars as pl
 from duckdb import ColumnExpression, ConstantExpression
 
 from audit.dataset import DETAILS, LIST_ENTRIES
-from audit.store.queries import Connection
+from audit.store.queries import Connection, fetched
 
 
 def read_details(connection: Connection, kind: str, registries: Sequence[str] = ()) -> pl.DataFrame:
@@ -20,7 +20,7 @@ def read_view(
     rows = connection.table(view)
     if registries:
         rows = rows.filter(ColumnExpression("registry").isin(*map(ConstantExpression, registries)))
-    return pl.DataFrame(rows).select(schema.names()).cast(schema)
+    return fetched(rows).select(schema.names()).cast(schema)
 
 
 def read_list_entries(connection: Connection) -> pl.DataFrame:

@@ -71,7 +71,17 @@ def set_variables(connection: Connection, variables: Mapping[str, object]) -> No
 
 def query(connection: Connection, name: str, **parameters: object) -> pl.DataFrame:
     """The result of `sql/<name>.sql`."""
-    return pl.DataFrame(connection.sql(_text(name), params=parameters or None))
+    return fetched(connection.sql(_text(name), params=parameters or None))
+
+
+def fetched(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """A long result streams, and polars would pass DuckDB's errors off as its own."""
+    try:
+        return pl.DataFrame(rows)
+    except pl.exceptions.ComputeError as error:
+        if "interrupt" in str(error).lower():
+            raise KeyboardInterrupt from error
+        raise duckdb.IOException(str(error).removeprefix("got external error: ")) from error
 
 
 def scratch_database() -> Connection:

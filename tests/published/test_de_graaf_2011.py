@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import audit
-from audit.api.options import open_study
+from audit.api.options import opened_study
 from audit.prevalence.people import PopulationSettings, Scenario, people_alive
 from audit.prevalence.survival.choice import SurvivalChoice
 from audit.prevalence.survival.infant_mortality import adapted, matching_years
@@ -23,7 +23,9 @@ YEARLY = [EXAMPLES / "netherlands_yearly.csv", EXAMPLES / "england_wales_yearly.
 
 @pytest.fixture(scope="module")
 def countries():
-    return open_study([shared("real/hfd_birthsRR.txt"), *YEARLY], {"registry": ["NLD", "GBRTENW"]})
+    files = [shared("real/hfd_birthsRR.txt"), *YEARLY]
+    with opened_study(files, {"registry": ["NLD", "GBRTENW"]}) as study:
+        return study.in_memory()
 
 
 def alive(countries, registry, years, curve=None, **settings):

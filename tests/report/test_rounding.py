@@ -12,7 +12,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import audit
-from audit.api.options import open_study
+from audit.api.options import opened_study
 from audit.ascertainment.annual import change, earlier_years
 from audit.ascertainment.disclosure import Gate
 from audit.ascertainment.method import Method
@@ -50,7 +50,8 @@ def small_registries():
         births = small.births_for(random.uniform(3, 25))
         cases = small.drawn(random, births, 5, found=random.uniform(0.2, 1.8))
         frames.append(small.as_frame(cases, births, registry=f"R{number:03}"))
-    return open_study([pl.concat(frames)], {})
+    with opened_study([pl.concat(frames)], {}) as study:
+        return study.in_memory()
 
 
 @pytest.mark.parametrize("interval", ["exact", "gamma", "byar"])
