@@ -12,12 +12,16 @@ PACKING_RATIO = 200
 LINE_BYTES = 4 * MEGABYTE
 # A web page may be written on one line.
 PAGE_LINE_BYTES = 100 * MEGABYTE
+TAG_BYTES = 16 * MEGABYTE
 ROWS = 100_000_000
 COLUMNS = 5_000
 CELL_CHARACTERS = 32_767
 # Records are read in batches; a table of counts and a sheet are held whole.
 TABLE_CELLS = 100_000_000
 SHEET_CELLS = 25_000_000
+# Past this many cells, a packed table may hold only `CELLS_PER_PACKED_BYTE`.
+FREELY_UNPACKED_CELLS = 10_000_000
+CELLS_PER_PACKED_BYTE = 10
 PAGE_CELLS = 10_000_000
 FAILED_CELLS = 3_000_000
 # A workbook may store a long text once and show it in any number of cells.
@@ -34,6 +38,10 @@ def past_limit(place: Place, what: str, limit: int, unit: str) -> InputError:
             "Check that it is the right file, or split it, or keep only the columns needed.",
         )
     )
+
+
+def table_cells(file_bytes: int) -> int:
+    return min(TABLE_CELLS, max(FREELY_UNPACKED_CELLS, file_bytes * CELLS_PER_PACKED_BYTE))
 
 
 def check_text(place: Place, characters: int) -> None:

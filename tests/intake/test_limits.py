@@ -124,6 +124,7 @@ PAST = {
     "short lines": (lambda at: saved(at, WIDE_LINE[20:] + b"1\n" * 999_999), "25,000,000 cells"),
     "packed rows": (lambda at: saved(at, packed(b"\n", 101)), "100,000,000 rows"),
     "packed cells": (lambda at: saved(at, packed(b"3" + b"," * 999 + b"\n", 101)), "000 cells"),
+    "packed tables": (lambda at: saved(at, packed(HEAD + b"30,9\n", 240)), "10,000,000 cells"),
     "repeated text": (workbook_that_repeats_a_long_text, "250,000,000 characters"),
     "a Parquet cell": (parquet_of_one_huge_cell, "past the limit"),
     "a page": (lambda at: saved(at, b"<table>" + b"<tr><td colspan=4999><td>1" * 2_001), "cells"),

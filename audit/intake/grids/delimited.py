@@ -65,7 +65,8 @@ def text_grid(source: Bytes, encoding: str | None) -> Grid:
         batches = _batches(source.place, text, delimiter)
         return with_stray_rows_split(batches, delimiter, _usual_width(lines, delimiter), remarks)
 
-    return Grid(source.place, read, delimiter, found=remarks)
+    most_cells = limits.table_cells(source.size)
+    return Grid(source.place, read, delimiter, found=remarks, most_cells=most_cells)
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -63,6 +63,7 @@ class Grid:
     descriptions: Mapping[str, str] = field(default_factory=dict)
     marks: Callable[[], Marks] = Marks
     found: Remarks = field(default_factory=Remarks)
+    most_cells: int = limits.TABLE_CELLS
 
     @property
     def hidden(self) -> bool:
@@ -118,8 +119,8 @@ class Grid:
         for batch in self.batches():
             cells += batch.height * (batch.width - 1)
             text += batch.estimated_size()
-            if cells > limits.TABLE_CELLS:
-                raise limits.past_limit(self.place, "The table", limits.TABLE_CELLS, "cells")
+            if cells > self.most_cells:
+                raise limits.past_limit(self.place, "The table", self.most_cells, "cells")
             batches.append(batch)
             if text + cells * _BYTES_PER_CELL > _FREELY_HELD_BYTES:
                 batches.clear()

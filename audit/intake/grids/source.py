@@ -30,6 +30,7 @@ class Bytes(NamedTuple):
     stream: IO[bytes]
     sha256: Callable[[], str]
     path: Path | None = None
+    size: int = limits.FILE_BYTES  # as given, before any unpacking
 
     def portable(self) -> Path | bytes:
         """What another process needs to read the same."""
@@ -77,7 +78,11 @@ def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
                 stack.close()
             sha256 = stack.enter_context(_checksum(stream, size))
             yield Bytes(
-                place, _unpacked(place, stream, size), sha256, None if name == "-" else Path(name)
+                place,
+                _unpacked(place, stream, size),
+                sha256,
+                None if name == "-" else Path(name),
+                size,
             )
         except OSError as error:
             problem = f"It cannot be read: {error.strerror or error}."

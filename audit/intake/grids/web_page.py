@@ -66,7 +66,10 @@ def _parsed(source: Bytes, encoding: str | None, remarks: Remarks) -> _Page:
     with refusing_damage(source.place, "This web page is damaged.", "Export it again."):
         for chunk in utf8_chunks(source, encoding, remarks, longest_line=limits.PAGE_LINE_BYTES):
             for at in range(0, len(chunk), BLOCK_BYTES):
+                page.bytes_since_tag += min(BLOCK_BYTES, len(chunk) - at)
                 parser.feed(chunk[at : at + BLOCK_BYTES])
+                if page.bytes_since_tag > limits.TAG_BYTES:
+                    raise limits.past_limit(source.place, "A tag", limits.TAG_BYTES, "bytes")
             opened, closed = (chunk.lower().rfind(tag) for tag in (b"<table", b"</table"))
             is_open = is_open if opened == closed else opened > closed
         parser.close()
@@ -93,6 +96,7 @@ class _Page:
     def __init__(self, place: Place) -> None:
         self.place, self.marks = place, Marks()
         self.batches: list[pl.DataFrame] = []
+        self.bytes_since_tag = 0  # the parser holds an unfinished tag or comment whole
         self._rows: list[list[str]] = []
         self._height = self._width = self._characters = self._described_columns = 0
         self._open: list[tuple[str, bool]] = [("", False)]  # each tag, and whether it is hidden
@@ -104,6 +108,7 @@ class _Page:
         self._in_row = self._row_hidden = self._in_head = False
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        self.bytes_since_tag = 0
         hidden = self._open[-1][1] or self._hides(attributes)
         self._open.append((self._open[-1][0] if self._open[-1][0] in _UNSHOWN else tag, hidden))
         if len(self._open) > _DEEPEST:
