@@ -34,9 +34,10 @@ def render_html(document: Document, appearance: Appearance, *, for_screen: bool 
     def drawings(chart: Chart) -> Markup:
         nonlocal drawn
         drawn += 1
+        wide = as_svg(chart, WIDE, "wide", f"wide{drawn}")
         if for_screen:
-            return screen_drawings(chart, drawn)
-        return Markup(with_names_set_by_the_page(as_svg(chart, WIDE, "wide", f"wide{drawn}")))
+            return Markup(wide + as_svg(chart, NARROW, "narrow", f"narrow{drawn}"))
+        return Markup(with_names_set_by_the_page(wide))
 
     try:
         environment = _environment(appearance.templates)
@@ -59,12 +60,6 @@ def render_html(document: Document, appearance: Appearance, *, for_screen: bool 
         raise DataError(
             f"{where}: a template cannot be used: {error}. Correct it, or leave out --templates."
         ) from error
-
-
-def screen_drawings(chart: Chart, number: int) -> Markup:
-    """For a wide screen and a narrow one. `number` is the chart's place on its page."""
-    widths = {"wide": WIDE, "narrow": NARROW}
-    return Markup("".join(as_svg(chart, w, name, f"{name}{number}") for name, w in widths.items()))
 
 
 @cache

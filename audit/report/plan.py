@@ -12,7 +12,10 @@ from audit.report.language import ENGLISH, Language
 
 @dataclass(frozen=True)
 class Plan:
-    """`command` makes the report again. `own_text` has the registry's paragraphs, by section."""
+    """`command` makes the report again. `own_text` has the registry's paragraphs, by section.
+
+    `findings_only` spares the work behind prevalence, the models and the worksheet.
+    """
 
     method: Method
     command: str
@@ -25,6 +28,7 @@ class Plan:
     general_expectancy: float | None = None
     without: Sequence[str] = ()
     own_text: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    findings_only: bool = False
 
     def __post_init__(self) -> None:
         if self.gate.public and self.method.rates.name == POOLED:

@@ -1,5 +1,6 @@
 """The figures behind one registry's report."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import polars as pl
@@ -68,22 +69,31 @@ class Figures:
 
 
 def registry_figures(study: Study, plan: Plan) -> Figures:
+    if plan.findings_only and plan.method.rates.has_curve:
+        with suppress(DataError):  # where there is no ratio, prevalence stands in for it
+            return _figures(study, plan, with_prevalence=False)
+    return _figures(study, plan, with_prevalence=True)
+
+
+def _figures(study: Study, plan: Plan, *, with_prevalence: bool) -> Figures:
     gate, confidence = plan.gate, plan.method.confidence
-    series = prevalence_series(study, confidence)
+    series = prevalence_series(study, confidence) if with_prevalence else None
     counts = None if series is None else recorded(study, series, gate, confidence)
     sheet = recent = found = None
     notes = [] if series is None else list(series.notes)
     overlaps = recaptured(study, gate, confidence)
     sources_alone = overlaps and all(study.table(t).is_empty() for t in ("births", "summaries"))
     anomalies = anomaly_figures(study, plan)
-    others_alone = anomalies and counts is None and study.table("summaries").is_empty()
+    lacks_cases = with_prevalence and counts is None and study.table("summaries").is_empty()
+    others_alone = anomalies and lacks_cases
     if sources_alone or others_alone:
         notes = study.notes
     elif counts is None or _allows_a_ratio(study, plan, counts):
         sheet = build_worksheet(study, plan.method)
         recent = _with_earlier_years(sheet)
         found, notes = _ratios(sheet, recent, plan)
-    compared = sheet is not None and (plan.benchmark or not gate.public)
+    in_full = not plan.findings_only
+    compared = in_full and (plan.benchmark or not gate.public)
     return Figures(
         study.registries[0],
         study.years.last if study.years and five_years(study) else None,
@@ -94,7 +104,7 @@ def registry_figures(study: Study, plan: Plan) -> Figures:
         if sheet and compared and condition(study.condition).programmes
         else None,
         _life_lost(study, counts, plan.general_expectancy),
-        workings(sheet, recent, series) if sheet and not gate.public else None,
+        workings(sheet, recent, series, in_full) if sheet and not gate.public else None,
         overlaps,
         anomalies,
     )

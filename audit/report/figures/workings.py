@@ -46,20 +46,22 @@ class Workings:
     models: Models
 
 
-def workings(sheet: Worksheet, recent: Worksheet | None, series: Result | None) -> Workings:
+def workings(
+    sheet: Worksheet, recent: Worksheet | None, series: Result | None, in_full: bool
+) -> Workings:
     by_age, by_band = (ratios(sheet, by).drop_nulls("expected") for by in ("age", "band"))
     methods = sensitivity(sheet)
     checks = run_checks(sheet, methods, recent)
-    has_counts = not sheet.periods.is_empty()
+    from_counts = in_full and not sheet.periods.is_empty()
     return Workings(
         by_age,
         by_band,
         checks,
         checks.worded,
         methods,
-        appendix(sheet) if has_counts else None,
+        appendix(sheet) if from_counts else None,
         series,
-        _models(sheet) if has_counts else Models(),
+        _models(sheet) if from_counts else Models(),
     )
 
 
