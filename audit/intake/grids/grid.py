@@ -105,7 +105,8 @@ class Grid:
         """Every batch. The first call carries on from `first_batch`; later ones start afresh."""
         first, rest = self._started
         del self._started
-        # The next batch is read while the caller works on this one.
+        # The next batch is read while the caller works on this one. Splitting text takes an
+        # eighth of the time of loading records, and the caller would otherwise wait for it.
         with ThreadPoolExecutor(1) as reader:
             batch: pl.DataFrame | None = first
             while batch is not None:
