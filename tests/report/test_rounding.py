@@ -9,7 +9,6 @@ from collections import Counter
 import numpy as np
 import polars as pl
 import pytest
-from scipy.optimize import LinearConstraint, milp
 
 import audit
 from audit.api.options import opened_study
@@ -19,6 +18,7 @@ from audit.ascertainment.method import Method
 from audit.report.figures.comparison import comparison_figures
 from audit.report.plan import Plan
 from tests.report import small_registry as small
+from tests.report.integer_program import pinned
 from tests.report.reading import sheets
 
 ATTACKED = int(os.environ.get("REGISTRIES", "2"))
@@ -129,31 +129,6 @@ def _counts_at_risk():
     pickings = [outcome * band for outcome in small.BY_OUTCOME.values() for band in bands]
     spans = [(first, year) for year in range(YEARS) for first in (year, year - 4) if first >= 0]
     return np.vstack([small.over(YEARS, *span, pickings) for span in spans])
-
-
-def pinned(cases, sums, at_risk, multiple):
-    """How many of the counts of 1 to 4 the released figures leave one value, and of how many."""
-    exact = sums @ cases
-    released = Gate(multiple).counts(pl.DataFrame({"sum": exact}), [], ["sum"])
-    least, most = released["sum_least"].to_numpy() - 1e-7, released["sum_most"].to_numpy()
-    most = most - 1e-5 if multiple else most + 1e-7
-    # Where one case more or fewer in a cell fits every figure, no program is needed to show it.
-    more = (exact[:, None] + sums <= most[:, None]).all(axis=0)
-    fewer = (exact[:, None] - sums >= least[:, None]).all(axis=0) & (cases > 0)
-    small_counts = at_risk[(at_risk @ cases >= 1) & (at_risk @ cases <= 4)]
-
-    def can_be(count, low, high):
-        fits = [LinearConstraint(sums, least, most), LinearConstraint(count, low, high)]
-        found = milp(np.zeros(len(cases)), constraints=fits, integrality=1)
-        assert found.status in (0, 2)  # a solution, or a proof of none
-        return found.status == 0
-
-    doubtful = small_counts[small_counts @ (more | fewer) == 0]
-    fixed = [
-        not can_be(count, 0, count @ cases - 1) and not can_be(count, count @ cases + 1, np.inf)
-        for count in doubtful
-    ]
-    return sum(fixed), len(small_counts)
 
 
 def test_ten_annual_reports_pin_no_small_count():
