@@ -11,7 +11,7 @@ import polars as pl
 from audit.ascertainment.verdicts import ages_words
 from audit.completion.study import Study
 from audit.errors import OptionError
-from audit.names import choose_registries, is_simulated
+from audit.names import UNNAMED_REGISTRY, choose_registries, is_simulated
 from audit.reference.conditions import condition
 from audit.report import contents
 from audit.report.anonymity import anonymised, without_file_names
@@ -84,7 +84,8 @@ def _of_registry(figures: Figures) -> _Draft:
     if figures.anomalies and (public or not ratios):
         births = say("births in {years}", years=figures.years) if figures.years else None
         scope = together(say("Congenital anomalies"), births, kind="headings")
-    return _Draft(kind, figures.registry, scope, front, parts, figures.footing)
+    name = say("Unnamed registry") if figures.registry == UNNAMED_REGISTRY else figures.registry
+    return _Draft(kind, name, scope, front, parts, figures.footing)
 
 
 def _of_comparison(comparison: Comparison) -> _Draft:
@@ -141,6 +142,7 @@ def _document(draft: _Draft, plan: Plan, *, simulated: bool) -> Document:
         kind=draft.kind if plan.title else "",
         simulated=simulated,
         shows_small_counts=not public and _has_small_counts([draft.front, *drafted]),
+        rounded_to=draft.footing.multiple,
         has_contents=contents.CONTENTS not in plan.without,
         left_out=[] if public else [part for part in kept if isinstance(part, LeftOut)],
     )

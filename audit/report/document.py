@@ -170,6 +170,7 @@ class Document:
     kind: str = ""
     simulated: bool = False
     shows_small_counts: bool = False
+    rounded_to: int | None = None
     has_contents: bool = True
     left_out: Sequence[LeftOut] = field(default=())
     language: Language = ENGLISH
@@ -180,6 +181,9 @@ class Document:
         marks = {
             say("Simulated data"): self.simulated,
             say("Not for publication: shows small counts"): self.shows_small_counts,
+            say(
+                "Counts are rounded to multiples of {number}", number=self.rounded_to
+            ): self.rounded_to,
         }
         return [self.language.text(mark) for mark, applies in marks.items() if applies]
 

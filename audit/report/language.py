@@ -113,8 +113,8 @@ def choose_language(choice: PathLike | None) -> Language:
 
 
 def has_words(template: str) -> bool:
-    """False for a template that only holds values."""
-    return any(c.isalpha() for text, *_ in Formatter().parse(template) for c in text)
+    """False for a template that only holds values. A colon counts: French sets it apart."""
+    return any(c.isalpha() or c == ":" for text, *_ in Formatter().parse(template) for c in text)
 
 
 def placeholder_faults(catalog: Catalog) -> Iterator[tuple[Message, str]]:

@@ -107,6 +107,5 @@ def _rendered(document: Document, job: Job) -> tuple[bytes, str]:
     from audit.report.pdf import render_pdf
 
     html = render_html(document, appearance, for_screen=form == "html")
-    return html.encode(errors="replace") if form == "html" else render_pdf(
-        html, job.pdf_engine
-    ), html
+    content = html.encode(errors="replace") if form == "html" else render_pdf(html, job.pdf_engine)
+    return content, html

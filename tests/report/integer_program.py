@@ -12,7 +12,7 @@ _STEPS, _PROPOSALS, _NEAR = 2500, 48, 120  # a year's table has 120 cells
 
 
 def pinned(cases, sums, at_risk, multiple):
-    """Of the counts `at_risk` that are 1 to 4, how many the released `sums` pin, and of how many."""
+    """How many counts `at_risk` of 1 to 4 the released `sums` pin, and how many there are."""
     released = Gate(multiple).counts(pl.DataFrame({"sum": sums @ cases}), [], ["sum"])
     least, most = released["sum_least"].to_numpy(), released["sum_most"].to_numpy()
     # A count at its upper bound would have been rounded up.

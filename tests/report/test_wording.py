@@ -144,6 +144,28 @@ def test_page_one_stands_alone_with_the_longest_heading(tmp_path, suppress):
     assert second.startswith("Sommaire")
 
 
+def test_page_one_of_a_comparison_holds_every_kind_of_shortfall():
+    cases = {"Firm": (3, 0), "Not firm": (11, 0), "No terminations": (3, None), "Few": (0, 0)}
+    counts = pl.concat(
+        BIRTHS.with_columns(
+            registry=pl.lit(f"{name}, of the northern and western regions"),
+            births=pl.col("births") * 10,
+            live_cases=live * 10,
+            terminations=pl.lit(terminations, pl.Int32),
+        )
+        for name, (live, terminations) in cases.items()
+    )
+    text = text_of(counts)
+    assert (
+        "Cases are probably being missed in Few, of the northern and western regions and Firm"
+        in text
+    )
+    assert "For Not firm, of the northern and western regions, the published curves" in text
+    assert "In No terminations, of the northern and western regions, terminations are" in text
+    audit.write_report(counts, output="r.pdf", suppress=5, paper="letter", language="fr")
+    assert pdf_pages("r.pdf")[1].startswith("Sommaire")
+
+
 def test_terminations_in_some_years_only():
     counts = by_year(live_cases=25, terminations=[None, None, 35])
     text = text_of(counts, ages=38)

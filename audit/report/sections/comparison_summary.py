@@ -21,6 +21,7 @@ from audit.report.sections.summary import warnings
 from audit.report.wording import VERDICTS
 from audit.words import Listed, Sentence, say, say_counted, together
 
+_FUNNEL_HEIGHT, _USUAL_LETTERS, _POINTS_A_LETTER = 320, 480, 0.22
 _SPIEGELHALTER = "Spiegelhalter DJ. Stat Med 2005;24:1185-1202."
 
 
@@ -55,7 +56,7 @@ def summary(comparison: Comparison) -> Section:
         Paragraph(lead, "lead"),
         *warnings(footing),
         Items(tiles, "figures"),
-        _funnel(comparison),
+        _funnel(comparison, height=_FUNNEL_HEIGHT - _room_for(lead, reading, *footing.caveats)),
         Paragraph(reading, "aside"),
     ]
     return Section("summary", _headline(counts["under"], len(own)), blocks, [_SPIEGELHALTER])
@@ -207,7 +208,14 @@ def _others(comparison: Comparison) -> Sentence | None:
     )
 
 
-def _funnel(comparison: Comparison) -> Chart:
+def _room_for(*texts: str) -> float:
+    """The points that page one needs for more text than usual, in the wordiest language."""
+    return min(
+        max(sum(map(len, texts)) - _USUAL_LETTERS, 0) * _POINTS_A_LETTER, _FUNNEL_HEIGHT - 190
+    )
+
+
+def _funnel(comparison: Comparison, height: float) -> Chart:
     rows = comparison.assessed
     own = rows.remove("published")
     low, high = (len(own.filter(funnel=side)) for side in ("low_99.8", "high_99.8"))
@@ -224,6 +232,5 @@ def _funnel(comparison: Comparison) -> Chart:
         else None,
     )
     alternative = say("The table of registries gives every value.")
-    height = 290 if comparison.anomalies else 330  # page one then has another sentence
     draw = partial(funnel, rows, comparison.funnel_limits, height=height)
     return Chart(message, subtitle, alternative, draw)

@@ -26,6 +26,14 @@ from audit.report.sections.summary import (
 from audit.report.wording import has_other_outcomes, heading
 from audit.words import Sentence, say, together
 
+_NO_RATIO = say(
+    "The report does not judge how complete the count is, which needs births by the mother's age "
+    "and a published curve."
+)
+_NO_PREVALENCE = say(
+    "The report gives no prevalence, which needs births and a full count of cases at all ages."
+)
+
 
 def cases_first(figures: Figures, recorded: Recorded) -> Section:
     """Also an audit's page one, where there is no ratio to give."""
@@ -55,6 +63,8 @@ def cases_first(figures: Figures, recorded: Recorded) -> Section:
             Paragraph(verdict(figures, figures.ratios)),
         ]
         asides.insert(0, together(what_the_ratio_is(), why_the_ratio_counts_otherwise(figures)))
+    elif not figures.recaptured:
+        asides.insert(0, _NO_RATIO)
     blocks += [*second_opinion(figures), *on_page_one(figures)]
     return Section(
         "summary", title, [*blocks, *(Paragraph(text, "aside") for text in asides if text)]
@@ -68,7 +78,7 @@ def ratio_alone(figures: Figures, ratios: Ratios) -> Section:
         Paragraph(verdict(figures, ratios), "lead"),
         *warnings(footing),
         *second_opinion(figures),
-        Paragraph(together(what_the_ratio_is(), rounding(footing)), "aside"),
+        Paragraph(together(what_the_ratio_is(), _NO_PREVALENCE, rounding(footing)), "aside"),
     ]
     return Section("summary", headline(ratios.total), blocks)
 
@@ -121,7 +131,7 @@ def _tiles(figures: Figures, recorded: Recorded) -> list[Item]:
     total, confidence = recorded.total, figures.footing.confidence
     births = say("in {births:,.0f} births", births=total["births"])
     tiles = [Item(births, tile_figure(total, "cases", "count"), say("Cases"))]
-    rates = {"total": say("Cases per 10,000 births")}
+    rates = {"total": say("Cases per 10,000")}
     if has_other_outcomes(total):
         rates["live"] = say("Born alive, per 10,000")
     for rate, name in rates.items():

@@ -13,6 +13,7 @@ from audit.ascertainment.verdicts import (
     ratio_scope,
     ratio_words,
 )
+from audit.names import UNNAMED_REGISTRY
 from audit.report.charts.series import observed_against_expected
 from audit.report.document import Block, Chart, Item, Items, Paragraph, Row, Section, rounded_up
 from audit.report.figures.footing import Footing
@@ -47,8 +48,10 @@ def summary(figures: Figures, ratios: Ratios) -> Section:
 
 
 def name_in_a_sentence(figures: Figures) -> str:
-    """The masthead has the name, which may be very long."""
-    return figures.registry if len(figures.registry) <= _LONG_NAME else say("The registry")
+    """The masthead has the name, which may be very long, or only stand for a name."""
+    if len(figures.registry) > _LONG_NAME or figures.registry == UNNAMED_REGISTRY:
+        return say("The registry")
+    return figures.registry
 
 
 def verdict(figures: Figures, ratios: Ratios) -> Sentence:
