@@ -23,6 +23,17 @@ class Losses:
     table: pl.DataFrame
     counts_stillbirths: bool = False
 
+    def __eq__(self, other: object) -> bool:
+        """By value, as for `Rates`."""
+        return (
+            isinstance(other, Losses)
+            and (other.name, other.counts_stillbirths) == (self.name, self.counts_stillbirths)
+            and other.table.equals(self.table)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def at_every_age(self) -> pl.DataFrame:
         """The table with its end values carried to the youngest and the oldest age."""
         ages = pl.select(age=pl.int_range(YOUNGEST, OLDEST + 1, dtype=pl.Int16))

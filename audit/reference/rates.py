@@ -33,6 +33,15 @@ class Rates:
     table: pl.DataFrame
     peers: int | None = None
 
+    def __eq__(self, other: object) -> bool:
+        """By value, so that a published curve is still one after it is sent to another process."""
+        return (
+            isinstance(other, Rates) and other.name == self.name and other.table.equals(self.table)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @property
     def has_curve(self) -> bool:
         """False where nothing is known beforehand of how the chance changes with age."""

@@ -57,6 +57,18 @@ def test_each_gives_every_name_a_file_of_its_own_inside_the_folder(tmp_path, odd
     assert sorted(path.name for path in tmp_path.iterdir()) == ["odd.csv", "out"]
 
 
+def test_a_report_is_the_same_when_another_process_writes_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    audit.simulate("s.csv", years="2024", registries=2, ascertainment=0.5)
+    for workers in (1, 2):
+        audit.write_reports(
+            "s.csv", folder=str(workers), form="xlsx", workers=workers, language="fr"
+        )
+    here, there = ([f.read_bytes() for f in sorted((tmp_path / n).iterdir())] for n in "12")
+    assert len(here) == 2
+    assert here == there
+
+
 def test_one_that_fails_does_not_stop_the_rest(tmp_path):
     file = written(tmp_path, "registry,maternal_age,births,live_cases\nA,30,9000,\nB,30,9000,9\n")
     result = command("report", file, "--each", "--type", "html", "-o", "out")

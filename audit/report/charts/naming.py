@@ -18,7 +18,7 @@ _SIZE = 7.5
 _MARK = 3.0  # points: half the width of a mark
 _GROUND = {"color": "white", "alpha": 0.85, "pad": 0, "lw": 0}  # over the curves, under the marks
 _NEAR = 6.0
-_REACHES = (_NEAR, 16, 28, 42, 58)
+_REACHES = (_NEAR, 16, 28, 42, 58, 76)
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (0.7, -0.7), (-0.7, -0.7), (0.7, 0.7), (-0.7, 0.7))
 
 
@@ -30,15 +30,24 @@ def name_points(axes: Axes, points: np.ndarray, names: Mapping[int, str], clear_
     from matplotlib.transforms import Bbox
 
     spots = axes.transData.transform(points)  # in points, as the figure has 72 dots to the inch
-    taken = [Bbox([spot - _MARK, spot + _MARK]) for spot in spots]
+    marks = [Bbox([spot - _MARK, spot + _MARK]) for spot in spots]
     level = axes.transData.transform((points[0, 0], clear_of))[1]
-    taken.append(Bbox([[axes.bbox.x0, level - 0.5], [axes.bbox.x1, level + 0.5]]))
+    line = Bbox([[axes.bbox.x0, level - 0.5], [axes.bbox.x1, level + 0.5]])
+    written: list[Bbox] = []
     for index, name in names.items():
-        for offset, side, box in _places(spots[index], text_width(name) * _SIZE / FONT_SIZE):
+        spot = spots[index]
+        # A line that ran through another mark would seem to name that one.
+        others = [mark for mark in marks if not mark.contains(*spot)]
+        for offset, side, box in _places(spot, text_width(name) * _SIZE / FONT_SIZE):
+            path = [
+                Bbox([step - 0.5, step + 0.5]) for step in np.linspace(spot, spot + offset, 16)[3:]
+            ]
             inside = all(axes.bbox.contains(x, y) for x, y in box.get_points())
-            if inside and not box.count_overlaps(taken):
-                taken.append(box)
-                _write(axes, name, spots[index], offset, side)
+            if not inside or box.count_overlaps([*marks, *written, line]):
+                continue
+            if not any(step.count_overlaps([*others, *written]) for step in path):
+                written += [box, *path]
+                _write(axes, name, spot, offset, side)
                 break
 
 

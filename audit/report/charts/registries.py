@@ -116,7 +116,7 @@ def funnel(
     from matplotlib.ticker import LogLocator, NullLocator
 
     wide = width >= WIDE
-    figure, axes = new_axes(width, height if wide else 350, top=34 if wide else 80)
+    figure, axes = new_axes(width, height if wide else 350, top=34 if wide else 92)
     axes.axhline(1, color=INK, lw=0.8)
     rows = rows.with_columns(placed=PLACED)
     _points(axes, rows, "expected", "placed", language)
