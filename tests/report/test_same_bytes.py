@@ -95,6 +95,17 @@ def test_no_note_tells_of_a_case_with_no_age_or_no_timing(tmp_path):
     assert one == other
 
 
+def test_nothing_tells_of_a_case_at_an_age_with_no_births(tmp_path):
+    births = pl.DataFrame({"maternal_age": range(15, 50), "births": 300})
+    pages = []
+    for oldest in (49, 50):
+        cases = pl.DataFrame({"maternal_age": range(15, oldest + 1), "live_cases": 1})
+        audit.write_report(births, cases, output="r.html", suppress=5)
+        pages.append((tmp_path / "r.html").read_text("utf-8"))
+    assert pages[0] == pages[1]
+    assert 'id="by-age"' in pages[0]
+
+
 def test_summaries(tmp_path):
     def registries(few, many):
         counts = [few, many, 40]

@@ -186,6 +186,11 @@ def test_an_annual_reports_leads_speak_of_its_own_ratio():
     assert lead not in text_of(by_year(live_cases=[20, 20, 60], terminations=0), years=2020)
 
 
+def test_prevalence_keeps_to_the_ages_that_have_births():
+    cases = pl.DataFrame({"maternal_age": range(20, 45), "live_cases": 10})
+    assert "200 cases (mothers aged 25–44, live births only): 20.0 per" in text_of(BIRTHS, cases)
+
+
 def test_births_with_no_ages_still_give_the_prevalence():
     text = text_of(by_year(live_cases=15).drop("maternal_age"), suppress=5)
     assert "about 45 cases (2018–2020, mothers of all ages, live births only): 15.0 per" in text

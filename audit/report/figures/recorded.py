@@ -6,25 +6,20 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from audit.ages import ALL_AGES, OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST, AgeRange, with_age_text
 from audit.ascertainment.annual import five_years
 from audit.ascertainment.disclosure import Gate, with_rate
-from audit.ascertainment.method import Method
-from audit.ascertainment.worksheet import build_worksheet
 from audit.completion.study import Study
-from audit.completion.sums import BY_BAND, unadjusted
 from audit.errors import DataError
 from audit.prevalence.observed import observed_prevalence
-from audit.reference.conditions import condition, conditions
+from audit.reference.conditions import conditions
 from audit.report.document import Row
+from audit.report.figures.age_bands import ages_covered, by_age_band
 from audit.result import Result
 from audit.stats.standardise import PER
 from audit.years import YearRange, periods_text
 
 OUTCOME_COUNTS = ("live_cases", "stillborn_cases", "terminations")
 ALL_TOGETHER = "together"
-_BAND_STARTS = (20, 25, 30, 35, 40)
-_YOUNGEST_OF_ALL, _OLDEST_OF_ALL = 19, 44  # births that reach both are those of every mother
 
 
 @dataclass(frozen=True)
@@ -48,9 +43,10 @@ class Recorded:
 def prevalence_series(study: Study, confidence: float) -> Result | None:
     """The exact figures for the selected years or, for one year, the last five."""
     # A cell that is hidden in an earlier year does not cost this one its figures.
+    ages = ages_covered(study)
     for years in filter(None, (five_years(study), study)):
         with suppress(DataError):
-            return observed_prevalence(replace(years, ages=ALL_AGES), confidence)
+            return observed_prevalence(replace(years, ages=ages), confidence)
     return None
 
 
@@ -64,13 +60,15 @@ def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Rec
         for rows in (by_year, spans)
     )
     total, *pooled = spans.iter_rows(named=True)
-    bands = _stored_bands(study)
+    ages = ages_covered(study)
     studies = [study, five_years(study) or study][: len(spans)]
     by_age = (
-        [_by_age(one, bands) for one in studies] if total["live_cases_most"] is not None else []
+        [by_age_band(one, ages, studies[-1]) for one in studies]
+        if total["live_cases_most"] is not None
+        else []
     )
     return Recorded(
-        None if total["live_cases_most"] is None else _ages_covered(bands),
+        None if total["live_cases_most"] is None else str(ages),
         total,
         pooled[0] if pooled else None,
         by_year,
@@ -127,48 +125,6 @@ def _side_by_side(
         rows = rows.select(key, pl.exclude(key).name.prefix("pooled_"))
         first = first.join(rows, on=key, how="full", coalesce=True, maintain_order="right_left")
     return first
-
-
-def _stored_bands(study: Study) -> pl.DataFrame:
-    births = study.table("births").filter((five_years(study) or study).in_years())
-    return births.select("age_from", "age_to").drop_nulls().unique()
-
-
-def _ages_covered(bands: pl.DataFrame) -> str:
-    first, last = bands.select(pl.min("age_from"), pl.max("age_to")).row(0)
-    if first is None or (first <= _YOUNGEST_OF_ALL and last >= _OLDEST_OF_ALL):
-        return str(ALL_AGES)
-    return str(AgeRange(max(first, YOUNGEST), min(last, OLDEST)))
-
-
-def _by_age(study: Study, bands: pl.DataFrame) -> pl.DataFrame | None:
-    """Five-year bands, or wider ones where the births come no finer."""
-    rates = condition(study.condition).all_age_rates
-    if rates is None or bands.is_empty():
-        return None
-    try:
-        sheet = build_worksheet(
-            replace(study, ages=ALL_AGES), Method.choose(study.condition, rates)
-        )
-    except DataError:
-        return None
-    first, last = bands.select(pl.min("age_from"), pl.max("age_to")).row(0)
-    if _ages_covered(bands) == str(ALL_AGES):
-        first, last = OPEN_BELOW, OPEN_ABOVE
-    starts = [
-        age
-        for age in _BAND_STARTS
-        if first < age <= last and not ((bands["age_from"] < age) & (bands["age_to"] >= age)).any()
-    ]
-    groups = pl.DataFrame(
-        {"age_from": [first, *starts], "age_to": [*(age - 1 for age in starts), last]}
-    ).with_row_index("group")
-    group = pl.sum_horizontal(0, *(pl.col("age_from") >= age for age in starts)).cast(pl.UInt32)
-    rows = unadjusted(sheet.counts, BY_BAND).select("age_from", "cases", "births")
-    sums = rows.group_by(group=group).agg(pl.sum("births", "cases"))
-    return with_age_text(groups.join(sums, on="group", maintain_order="left")).filter(
-        pl.col("births") > 0
-    )
 
 
 def _trisomies(study: Study, series: Result, confidence: float) -> list[pl.DataFrame]:
