@@ -62,13 +62,12 @@ def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Rec
     total, *pooled = spans.iter_rows(named=True)
     ages = ages_covered(study)
     studies = [study, five_years(study) or study][: len(spans)]
-    by_age = (
-        [by_age_band(one, ages, studies[-1]) for one in studies]
-        if total["live_cases_most"] is not None
-        else []
-    )
+    is_summary = total["live_cases_most"] is None
+    # An audit has the ratio by age instead, and needs these only to say what changed.
+    by_band = not is_summary and (gate.public or pooled)
+    by_age = [by_age_band(one, ages, studies[-1]) for one in studies] if by_band else []
     return Recorded(
-        None if total["live_cases_most"] is None else str(ages),
+        None if is_summary else str(ages),
         total,
         pooled[0] if pooled else None,
         by_year,
