@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from audit.api.explain import compare as compare
     from audit.api.explain import prevalence_observed as prevalence_observed
     from audit.api.explain import sensitivity as sensitivity
+    from audit.api.intake import guess_plan as guess_plan
     from audit.api.intake import inspect as inspect
     from audit.api.intake import write_template as write_template
     from audit.api.prevalence import life_lost as life_lost
@@ -44,13 +45,15 @@ if TYPE_CHECKING:
     from audit.errors import OptionError as OptionError
     from audit.errors import OutputError as OutputError
     from audit.errors import StoreError as StoreError
+    from audit.files import NamedFile as NamedFile
+    from audit.questions import Question as Question
     from audit.result import Result as Result
 
 _HOMES = {
     "api.anomalies": "anomalies",
     "api.demo": "demo",
     "api.explain": "check compare prevalence_observed sensitivity",
-    "api.intake": "inspect write_template",
+    "api.intake": "guess_plan inspect write_template",
     "api.report": "write_report write_reports",
     "api.prevalence": "life_lost prevalence_births prevalence_chromosomal prevalence_population "
     "prevalence_validate",
@@ -59,6 +62,8 @@ _HOMES = {
     "api.reference": "reference_tables",
     "api.store": "load status history undo export",
     "errors": "AuditError DataError InputError OptionError OutputError StoreError",
+    "files": "NamedFile",
+    "questions": "Question",
     "result": "Result",
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}

@@ -17,7 +17,6 @@ from typing import Any
 
 import polars as pl
 
-CONDITIONS = {"t21": "Down syndrome", "t18": "trisomy 18", "t13": "trisomy 13"}
 DEFAULT_CONDITION = "t21"
 
 TIMED_TERMINATIONS = ("terminations_early", "terminations_late", "terminations_after_24w")

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -21,6 +22,20 @@ _IN_USE = (
     "different configuration",
     "file handle conflict",
 )
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    """A file that is read from `path`, and spoken of as `name`, as an upload is."""
+
+    path: PathLike
+    name: str
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 @contextmanager

@@ -9,20 +9,6 @@ from typing import Any
 import polars as pl
 
 
-class Note(str):
-    """A note that has a wording fit for a report that hides small counts.
-
-    Such a report leaves out every plain `str` note, so forgetting this class cannot leak a count.
-    """
-
-    without_counts: str
-
-    def __new__(cls, text: str, without_counts: str | None = None) -> Note:
-        note = super().__new__(cls, text)
-        note.without_counts = text if without_counts is None else without_counts
-        return note
-
-
 class Result(pl.DataFrame):
     """A polars frame of results, with the `notes` and `settings` needed to read it.
 

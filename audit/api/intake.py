@@ -1,21 +1,71 @@
 """Seeing how files are read, and a blank one to fill in."""
 
+import os
+from dataclasses import dataclass
 from typing import Unpack
 
-from audit.api.options import FileOptions, Inputs, given, reading_of
-from audit.files import PathLike
+import polars as pl
+
+from audit.api.options import FileOptions, Inputs, flattened, given, reading_of
+from audit.errors import Fault, InputError
+from audit.files import PathLike, written_whole
+from audit.intake.findings import error_of, findings_in, only
 from audit.intake.inspection import inspection
+from audit.intake.plan.model import Plan
 from audit.intake.template import write_blank
+from audit.questions import Question
 from audit.result import Result
 
 
-def inspect(*files: Inputs, **options: Unpack[FileOptions]) -> Result:
+@dataclass(frozen=True)
+class Guess:
+    """While a question is open, the `plan` takes its likeliest answer and has no `inspection`.
+
+    `faults` are those that no option settles. `previews` has the first rows by file and sheet.
+    """
+
+    plan: Plan
+    questions: tuple[Question, ...]
+    faults: tuple[Fault, ...]
+    previews: dict[tuple[str, str | None], pl.DataFrame]
+    inspection: Result | None
+
+
+def inspect(
+    *files: Inputs, save_plan: PathLike | None = None, **options: Unpack[FileOptions]
+) -> Result:
     """The rows as understood. Nothing is stored; a suppressed cell is null and named in `missing`.
 
-    The result's `tables` are `columns`, on how each was read, and `skipped`.
+    The result's `tables` are `tables` and `columns`, on how each was read, and `skipped`.
+    `save_plan` is a TOML file to write, which `plan` reads next year's files by.
     """
-    chosen = given(options, FileOptions)
-    return inspection(reading_of(files, chosen), chosen.get("suppressed_as"))
+    reading = reading_of(files, given(options, FileOptions))
+    result = inspection(reading)
+    if save_plan is not None:
+        text = reading.plan.to_toml()
+        inputs = [file for file in flattened(files) if isinstance(file, str | os.PathLike)]
+        with written_whole(save_plan, inputs) as scratch:
+            scratch.write_bytes(text.encode())
+    return result
+
+
+def guess_plan(*files: Inputs, **options: Unpack[FileOptions]) -> Guess:
+    """How the files would be read, with every open question as data in place of an error.
+
+    An option that matches nothing still raises.
+    """
+    try:
+        reading = reading_of(files, given(options, FileOptions))
+    except InputError as error:
+        return Guess(Plan(()), error.questions, tuple(only(Fault, findings_in(error))), {}, None)
+    found = findings_in(error_of(reading.findings))
+    return Guess(
+        reading.plan,
+        tuple(only(Question, found)),
+        tuple(only(Fault, found)),
+        {(place.file, place.sheet): rows for place, rows in reading.previews.items()},
+        inspection(reading) if reading.dataset else None,
+    )
 
 
 def write_template(output: PathLike) -> None:

@@ -19,8 +19,9 @@ from audit.completion.study import Study
 from audit.dataset import DEFAULT_CONDITION, Dataset
 from audit.errors import DataError, OptionError
 from audit.files import PathLike
-from audit.intake.options import ReadingOptions
-from audit.intake.pipeline import Reading
+from audit.intake.pipeline import Reading, read
+from audit.intake.plan.saved import open_plan
+from audit.intake.plan.told import ReadingOptions, Told
 from audit.names import name_key, tidy_name
 from audit.reference.conditions import conditions
 from audit.store import connection as database
@@ -99,21 +100,21 @@ def chosen_condition(options: Mapping[str, Any]) -> str:
 
 def reading_of(files: Iterable[Inputs], options: Mapping[str, Any]) -> Reading:
     """Read files by those of `options` that are `FileOptions`."""
-    chosen_condition(options)
-    _suppressed_as(options)
-    return Reading(
-        flattened(files),
-        cast(ReadingOptions, _reading_options(options)),
+    told = replace(
+        Told.of(cast(ReadingOptions, _reading_options(options))),
         registries=registry_names(options.get("registry")),
-        condition=options.get("condition"),
+        condition=chosen_condition(options) if "condition" in options else None,
+        suppressed_as=_suppressed_as(options),
     )
+    return read(flattened(files), told, open_plan(options["plan"]) if "plan" in options else None)
 
 
 def read_files(files: Iterable[Inputs], options: Mapping[str, Any]) -> Dataset:
     reading = reading_of(files, options)
+    data = reading.data()
     if reading.mismatch:
         raise DataError(reading.mismatch)
-    return reading.dataset.suppressed_as(_suppressed_as(options))
+    return data
 
 
 @contextmanager

@@ -41,6 +41,12 @@ def load(
     if replace and append:
         raise OptionError("Give --append for late cases or --replace for whole years, not both.")
     mode: Mode = "replace" if replace else "append" if append else "add"
+    if append:  # late cases are seldom spread over their year
+        confirmed = chosen.get("confirm", ())
+        chosen["confirm"] = [
+            *([confirmed] if isinstance(confirmed, str) else confirmed),
+            "whole-year",
+        ]
     data = read_files(files, chosen)
     path = database_path(chosen.get("db"))
     work = partial(add_load, data=data, mode=mode, with_changes=dry_run or mode != "add")

@@ -12,6 +12,7 @@ from audit.cli import options
 from audit.cli.output import print_heading, print_paragraph, print_table, show
 from audit.cli.tables import MISSING, Column, Row, words
 from audit.errors import Place
+from audit.questions import option_text
 from audit.text import amount, counted, listed, printable
 
 if TYPE_CHECKING:
@@ -37,6 +38,12 @@ _HEADINGS = {
 @click.option(
     "--all", "every_row", is_flag=True, help=f"Print every row, not the first {_ROWS_SHOWN}."
 )
+@click.option(
+    "--save-plan",
+    metavar="PLAN",
+    type=click.Path(),
+    help="Write how the files were read as TOML, for --plan to read next year's by.",
+)
 @options.registry_option
 @options.condition_option
 @options.file_options
@@ -54,22 +61,53 @@ def inspect(files: tuple[str, ...], form: str, every_row: bool, **given: Any) ->
         _print_rows(result, len(result) if every_row else _ROWS_SHOWN)
 
     show(audit.inspect(*files, **given), form, for_people)
+    if plan := given["save_plan"]:
+        click.echo(
+            printable(f"Wrote the plan to {plan}. Use it with {option_text('plan', plan)}."),
+            err=True,
+        )
+
+
+_KINDS = {
+    "counts": "A table of counts",
+    "export": "An export",
+    "cases": "Case records",
+    "births": "Birth records",
+}
 
 
 def _print_reading(result: Result) -> None:
-    skipped = result.tables["skipped"]
-    for (file, sheet), columns in result.tables["columns"].group_by(
-        "file", "sheet", maintain_order=True
-    ):
+    tables, columns, skipped = (result.tables[name] for name in ("tables", "columns", "skipped"))
+    for (file, sheet), on_sheet in tables.group_by("file", "sheet", maintain_order=True):
         print_heading(str(Place(str(file), sheet and str(sheet))))
-        for read_as, run in groupby(columns.iter_rows(named=True), lambda row: row["read_as"]):
+        for table in on_sheet.iter_rows(named=True):
+            print_paragraph(_table_text(table), indent="  ")
+        mine = columns.filter(columns["sheet"].eq_missing(sheet), file=file).iter_rows(named=True)
+        for (read_as, why), run in groupby(mine, lambda row: (row["read_as"], row["reason"])):
+            read_as += f" ({why})" if why and why != read_as else ""
             print_paragraph(f"{_columns_text(list(run))}: {read_as}", indent="  ")
-        mine = skipped.filter(skipped["sheet"].eq_missing(sheet), file=file)
-        for (reason,), rows in mine.drop_nulls("row").group_by("reason", maintain_order=True):
-            print_paragraph(f"Skipped as {reason}: row {listed(rows['row'], 12)}", indent="  ")
+        left = skipped.filter(skipped["sheet"].eq_missing(sheet), file=file).drop_nulls("row")
+        for (reason,), rows in left.group_by("reason", maintain_order=True):
+            which = f"row {listed(rows['row'].sort(), 12)}"
+            if (count := int(rows["rows"].sum())) > rows.height:
+                which = f"{count:,} rows, the first at row {rows['row'].min()!s}"
+            print_paragraph(f"Skipped as {reason}: {which}", indent="  ")
         click.echo()
-    for file, sheet, _, reason in skipped.filter(skipped["row"].is_null()).iter_rows():
+    sheets = skipped.filter(skipped["row"].is_null()).select("file", "sheet", "reason")
+    for file, sheet, reason in sheets.iter_rows():
         print_paragraph(f"Skipped {Place(file, sheet)}. {reason}")
+
+
+def _table_text(table: Row) -> str:
+    first, last = table["headings_from"], table["headings_to"]
+    facts = [
+        _KINDS[table["kind"]],
+        table["layout"] and f"in the layout {table['layout']}",
+        table["condition"] and f"of {table['condition']}",
+        table["year"] and f"for {table['year']}",
+        last and (f"headed in row {last}" if first == last else f"headed in rows {first}-{last}"),
+    ]
+    return ", ".join(filter(None, facts))
 
 
 def _columns_text(run: list[Row]) -> str:

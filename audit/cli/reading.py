@@ -8,6 +8,18 @@ import click
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OPTIONS = (
+    click.option(
+        "--plan",
+        metavar="FILE|NAME",
+        help="Read by a plan from inspect --save-plan, or by eurocat, us-births, sinasc or redcap.",
+    ),
+    click.option(
+        "--confirm",
+        metavar="WHAT[=FILE]",
+        multiple=True,
+        help="Settle a doubt, as its question says: for all files, or one file or sheet. "
+        "Repeatable.",
+    ),
     click.option("--year", metavar="YEAR", help="The year or period of a file that gives none."),
     click.option(
         "--sheet", metavar="NAME", multiple=True, help="Read this sheet of a workbook. Repeatable."

@@ -7,18 +7,17 @@ Totals have `TOTAL` for a label, and `ALL` for a year or an age.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from audit.dataset import KEYS as KEYS_BY_KIND
 from audit.dataset import MEASURES
 from audit.errors import Place
+from audit.intake.plan.model import Part
 
 KEYS = KEYS_BY_KIND["cases"]
-PERIOD = ["registry", "year_from", "year_to"]
-AGE = ["age_from", "age_to"]
 TOTAL = "\x00total"
 
 
@@ -31,41 +30,38 @@ STORED = {kind: [stored_name(kind, name) for name in names] for kind, names in M
 ALL_MEASURES = [name for names in STORED.values() for name in names]
 
 
-class Part(NamedTuple):
-    """A way in which counts are broken down. Unless `sure`, its labels may not be parts at all."""
-
-    name: str
-    handle: str
-    sure: bool
-
-    @property
-    def key(self) -> str:
-        return f"part {self.name.casefold()}"
-
-
 @dataclass(frozen=True)
 class Origin:
     """Where entries came from. `columns` names each measure's column in the file."""
 
     place: Place
-    table: int
-    columns: dict[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
     parts: tuple[Part, ...] = ()
     has_ages: bool = True
     ages_reached: bool = False
     # Entries summed from records come from every such file at once.
     files: tuple[str, ...] = ()
+    table: int = 0
 
 
-@dataclass
+Piece = tuple[pl.DataFrame, Origin]
+
+
+@dataclass(frozen=True)
 class Entries:
-    frames: list[pl.DataFrame] = field(default_factory=list)
-    origins: list[Origin] = field(default_factory=list)
+    frames: tuple[pl.DataFrame, ...]
+    origins: tuple[Origin, ...]
 
-    def add(self, frame: pl.DataFrame, origin: Origin) -> None:
-        keys = (pl.col(name).cast(dtype) for name, dtype in KEYS.items())
-        self.frames.append(frame.with_columns(*keys, origin=pl.lit(len(self.origins), pl.UInt32)))
-        self.origins.append(origin)
+    @classmethod
+    def of(cls, tables: Iterable[Iterable[Piece]]) -> Entries:
+        """From the pieces of each table."""
+        keys = [pl.col(name).cast(dtype) for name, dtype in KEYS.items()]
+        frames, origins = list[pl.DataFrame](), list[Origin]()
+        for number, pieces in enumerate(tables):
+            for frame, origin in pieces:
+                frames.append(frame.with_columns(*keys, origin=pl.lit(len(origins), pl.UInt32)))
+                origins.append(replace(origin, table=number))
+        return cls(tuple(frames), tuple(origins))
 
     def place(self, origin: int, row: int | None, measure: str) -> Place:
         found = self.origins[origin]

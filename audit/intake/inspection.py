@@ -1,33 +1,77 @@
-"""What was read, as one table for a user to check against their file."""
+"""What was read, and how, for a user to check against their file."""
 
 import polars as pl
 
 from audit.ages import with_age_text
-from audit.dataset import DEFAULT_CONDITION, KEYS, MEASURES, Dataset
-from audit.intake.entries import AGE, PERIOD
-from audit.intake.log import ColumnReading
+from audit.dataset import AGE, DEFAULT_CONDITION, KEYS, MEASURES, PERIOD, Dataset
+from audit.intake.findings import Skipped, only
 from audit.intake.pipeline import Reading
+from audit.intake.plan.model import Plan
 from audit.result import Result
-from audit.years import with_year
+from audit.years import period_text, with_year
 
 _ORDER = [*PERIOD, *AGE, "condition"]
+_WHERE = {"file": str, "sheet": str}
 
 
-def inspection(reading: Reading, suppressed_as: float | None) -> Result:
-    data, log = reading.dataset.suppressed_as(suppressed_as), reading.log
-    skipped = [(at.file, at.sheet, at.row, why) for at, why in dict.fromkeys(log.skipped)]
-    tables = {
-        "columns": pl.DataFrame(
-            [tuple(column) for column in dict.fromkeys(log.columns)],
-            dict.fromkeys(ColumnReading._fields, pl.String),
-            orient="row",
-        ),
-        "skipped": pl.DataFrame(
-            skipped, pl.Schema({"file": str, "sheet": str, "row": int, "reason": str}), orient="row"
-        ),
-    }
+def inspection(reading: Reading) -> Result:
+    data, plan = reading.data(), reading.plan
+    tables = {"tables": _tables(plan), "columns": _columns(plan), "skipped": _skipped(reading)}
     notes = [*data.caveats, *data.notes, *filter(None, [reading.mismatch])]
     return Result.of(_rows(data), notes, {"files": [s.file for s in data.sources]}, tables)
+
+
+def _tables(plan: Plan) -> pl.DataFrame:
+    rows = [
+        (
+            *table.place[:2],
+            table.kind,
+            table.layout,
+            table.header_rows[0],
+            table.header_rows[-1],
+            table.period_from and table.stated_period and period_text(*table.stated_period),
+            table.condition,
+        )
+        for table in plan.tables
+    ]
+    schema = {"kind": str, "layout": str, "headings_from": int, "headings_to": int}
+    return pl.DataFrame(rows, _WHERE | schema | {"year": str, "condition": str}, orient="row")
+
+
+def _columns(plan: Plan) -> pl.DataFrame:
+    rows = []
+    for table in plan.tables:
+        measures: dict[str, dict[str, None]] = {}
+        for count in table.counts:
+            measures.setdefault(count.letter, {})[count.measure.replace("all_", "all ")] = None
+        for column in table.columns:
+            read_as = ", ".join(measures.get(column.letter, ())) or column.read_as
+            if column.letter in table.measure_columns:
+                read_as = "what each row counts"
+            if read_as == "cases" and not table.having("observed"):
+                read_as = "live_cases"
+            if column.key:
+                rows.append(
+                    (
+                        *table.place[:2],
+                        column.letter,
+                        column.heading,
+                        read_as,
+                        column.reason or None,
+                    )
+                )
+    schema = dict.fromkeys(("column", "heading", "read_as", "reason"), str)
+    return pl.DataFrame(list(dict.fromkeys(rows)), _WHERE | schema, orient="row")
+
+
+def _skipped(reading: Reading) -> pl.DataFrame:
+    """A sheet has no `row`. Otherwise `rows` were passed over, the first of them there."""
+    plan = reading.plan
+    skipped = [Skipped(place, reason, 0) for place, reason in plan.sheets_passed_over]
+    skipped += [Skipped(its.at(row), why) for its in plan.tables for row, why in its.passed_over]
+    skipped += only(Skipped, reading.findings)
+    rows = [(*at[:3], why, n or None) for at, why, n in dict.fromkeys(skipped) if why != "blank"]
+    return pl.DataFrame(rows, _WHERE | {"row": int, "reason": str, "rows": int}, orient="row")
 
 
 def _rows(data: Dataset) -> pl.DataFrame:

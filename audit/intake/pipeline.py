@@ -1,207 +1,199 @@
-"""From files to one `Dataset`: bytes, grids of text, tables, entries, tidy counts."""
+"""From files to one `Dataset`: guess a plan, read by it, and tidy what was read."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import polars as pl
 
 from audit.dataset import DEFAULT_CONDITION, Dataset, Source
 from audit.errors import Fault, InputError, OptionError, Place
-from audit.intake.choices import Choices, option
-from audit.intake.counts.reader import read_counts
-from audit.intake.entries import Entries
-from audit.intake.grids.formats import grids_of
-from audit.intake.grids.frames import frame_grid, frame_sha256
-from audit.intake.grids.grid import Grid
-from audit.intake.grids.source import opened
-from audit.intake.layout.blocks import first_table, tables_of
-from audit.intake.layout.titles import years_in_names
-from audit.intake.log import Log, NoTable
-from audit.intake.options import ReadingOptions
-from audit.intake.records.legend import check_outcome_codes
-from audit.intake.records.reader import Records, read_records
-from audit.intake.records.recognition import holds_records
-from audit.intake.records.summing import add_records
-from audit.intake.registry_names import NamedEntries, Spellings
+from audit.intake import registry_names, unused_options
+from audit.intake.entries import Entries, Piece
+from audit.intake.findings import (
+    Caveat,
+    Finding,
+    Remark,
+    answer,
+    error_of,
+    findings_in,
+    notes_of,
+    only,
+    stops,
+)
+from audit.intake.inputs import Input
+from audit.intake.plan.model import RECORD_KINDS, Plan
+from audit.intake.plan.saved import SavedPlan
+from audit.intake.plan.told import Told
+from audit.intake.planning import Draft, guess
+from audit.intake.read.counts.reader import read_counts
+from audit.intake.read.records.reader import Records, read_records
+from audit.intake.read.records.summing import summed
+from audit.intake.tidy.regions import without_regions
 from audit.intake.tidy.tables import tidy_tables
-from audit.intake.unused_options import check_options_were_used, check_renames_were_used
-from audit.result import Note
-from audit.text import listed
+from audit.names import UNNAMED_REGISTRY
+from audit.questions import Question
 
-Input = str | os.PathLike[str] | pl.DataFrame
-
-
-def _has_numbers(grid: Grid) -> bool:
-    cells = pl.col(pl.String).str.contains(r"^[\d., ]+$").any()
-    return bool(grid.first_batch.select(pl.any_horizontal(False, cells)).item())
+_ROWS_PREVIEWED = 12
 
 
+@dataclass(frozen=True)
 class Reading:
-    """Files and frames read as one `dataset`, or an `AuditError` that lists their faults.
+    """There is a `dataset` unless the `findings` hold a question or a fault.
 
-    `registries` selects; given once, it also names the rows that have no registry. `condition`
-    names the cases that have none. `log` tells how they were read, and `mismatch` says if the
-    births and the cases share no registry.
+    `mismatch` says if births and cases share no registry. `previews` has each sheet's first rows.
     """
 
-    def __init__(
-        self,
-        inputs: Sequence[Input],
-        options: ReadingOptions,
-        registries: Sequence[str] = (),
-        condition: str | None = None,
-    ) -> None:
-        if not inputs:
-            raise OptionError("Give at least one file.")
-        self.log = Log()
-        self._choices = Choices.of(options)
-        self._choices.several_files = len(inputs) > 1
-        self._choices.registries_named = [*registries, *(old for old, _ in self._choices.renames)]
-        paths = [os.fspath(given) for given in inputs if isinstance(given, str | os.PathLike)]
-        self._choices.years_in_names = years_in_names(paths)
-        self._entries = Entries()
-        self._records: list[Records] = []
-        self._sources: list[Source] = []
-        self._sheets: dict[str, list[str]] = {}
-        for number, given in enumerate(inputs, start=1):
-            with self._collecting_faults():
-                self._read(given, number)
-        try:
-            self._finish(registries, condition or DEFAULT_CONDITION)
-        except InputError as error:
-            raise self._with_choice_of_sheets(error) from None
+    plan: Plan
+    findings: tuple[Finding, ...]
+    previews: dict[Place, pl.DataFrame]
+    dataset: Dataset | None = None
+    mismatch: str | None = None
 
-    @contextmanager
-    def _collecting_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.log.faults += error.faults
+    def data(self) -> Dataset:
+        """Raises every question and fault at once."""
+        if self.dataset is None:
+            raise error_of(self.findings)
+        return self.dataset
 
-    def _read(self, given: Input, number: int) -> None:
-        if isinstance(given, pl.DataFrame):
-            place = Place(f"data frame {number}" if self._choices.several_files else "data frame")
-            sha256 = frame_sha256(given)
-            self._read_grids(place.file, lambda: sha256, [frame_grid(place, given)])
-            return
-        if not isinstance(given, str | os.PathLike):
-            raise OptionError(
-                f"An input is a path or a polars DataFrame, not {type(given).__name__}."
-            )
-        with opened(given) as source:
-            grids = grids_of(source, self._choices, self.log)
-            self._read_grids(source.place.file, source.sha256, grids)
 
-    def _read_grids(self, file: str, sha256: Callable[[], str], grids: list[Grid]) -> None:
-        if same := next((source for source in self._sources if source.sha256 == sha256()), None):
-            self.log.note(Note(f"{file} has the same content as {same.file}, so it is read once."))
-            return
-        rows, passed_over, tables_left, unread = 0, [], [], []
-        if len(grids) > 1:
-            self._choices.files_with_sheets.add(file)
-        for grid in grids:
-            with self._collecting_faults():
-                try:
-                    rows += self._read_grid(grid, among_sheets=len(grids) > 1)
-                except NoTable as error:
-                    passed_over += error.faults
-                    unread.append(grid)
-                    if len(grids) > 1 and _has_numbers(grid):  # a cover sheet needs no mention
-                        tables_left.append(grid.place.sheet)
-                    continue
-            if len(grids) > 1:
-                self._sheets.setdefault(file, []).append(str(grid.place.sheet))
-        for records in self._records:
-            if records.file == file:
-                with self._collecting_faults():
-                    check_outcome_codes(records, unread)
-        if len(passed_over) == len(grids):
-            self.log.faults += passed_over
-        for fault in passed_over:
-            self.log.skipped.append((fault.place._replace(row=None, column=None), fault.problem))
-        if tables_left:
-            sheets = listed(f'"{sheet}"' for sheet in tables_left)
-            self.log.note(
-                Note(f"{file}: no counts were read from the sheet {sheets}; --sheet NAME says why.")
-            )
-        self._sources.append(Source(file, sha256(), rows))
+class _Read(NamedTuple):
+    """`tables` has the pieces of the tables whose plan is sure, and `in_doubt` of the others."""
 
-    def _read_grid(self, grid: Grid, *, among_sheets: bool) -> int:
-        first = first_table(grid, self._choices, self.log)
-        if holds_records(first):
-            self._records.append(read_records(first, among_sheets=among_sheets))
-            return int(self._records[-1].counts["records"].sum())
-        rows, refusals = [], []
-        for table, body in tables_of(first):
-            self.log.skipped += [(table.at(line.row), "a title") for line in table.header.titles]
-            try:
-                rows.append(read_counts(table, body, self._entries))
-            except NoTable as error:
-                refusals.append(error)
-        if not rows:
-            raise refusals[0]
-        for fault in (fault for refusal in refusals for fault in refusal.faults):
-            self.log.note(Note(f"{fault.place}: this table is passed over. {fault.problem}"))
-        return sum(rows)
+    tables: list[list[Piece]]
+    in_doubt: list[list[Piece]]
+    records: list[Records]
+    rows: Counter[str]
+    findings: list[Finding]
 
-    def _finish(self, registries: Sequence[str], condition: str) -> None:
-        choices, entries, log = self._choices, self._entries, self.log
-        if log.faults:
-            self._add_faults_between_rows(condition)
-        check_options_were_used(choices, log)
-        spellings = Spellings(choices, registries)
-        if self._records:
-            add_records(self._records, entries, spellings, condition, choices, log)
-        named = NamedEntries(entries, spellings, log)
-        check_renames_were_used(choices, spellings.met)
-        self.mismatch = named.mismatch()
-        if registries and not self.mismatch:
-            named.select(registries)
-        tables = tidy_tables(entries, condition, log)
-        if all(table.is_empty() for table in tables.values()):
-            remedy = "Check the --where options." if choices.filters else "Fill the table in."
-            raise InputError(Fault(Place(self._sources[0].file), "No counts were found.", remedy))
-        fed: dict[str, dict[str, None]] = {source.file: {} for source in self._sources}
-        for origin, names in zip(entries.origins, named.by_origin, strict=True):
-            for file in origin.files or [origin.place.file]:
-                fed[file] |= dict.fromkeys(names)
-        sources = tuple(
-            replace(
-                source, registries=tuple(fed[source.file]), caveats=tuple(log.caveats[source.file])
-            )
-            for source in self._sources
+
+def read(inputs: Sequence[Input], told: Told, saved: SavedPlan | None = None) -> Reading:
+    if not inputs:
+        raise OptionError("Give at least one file.")
+    with ExitStack() as stack:
+        draft = guess(inputs, told, saved, stack)
+        previews = {its.plan.place: _preview(draft, its.plan.place) for its in draft.tables}
+        done = _read_tables(draft)
+        sources = [Source(file.name, file.sha256(), done.rows[file.name]) for file in draft.files]
+    plan = draft.plan
+    found = [
+        *draft.findings,
+        *(it for table in draft.tables for it in table.findings),
+        *done.findings,
+    ]
+    if not stops(draft.findings):
+        unused_options.check_sheets(
+            told, (g.place.sheet for file in draft.files for g in file.grids)
         )
-        self.dataset = Dataset(**tables, sources=sources, notes=log.notes)
+        unused_options.check_options(told, draft.tables, found)
+    names, more = _named(done, plan, told, sure=not stops(found))
+    mismatch = registry_names.mismatch(names)
+    if plan.registries and not mismatch and not stops([*found, *more]):
+        names = names.only(plan.registries)
+    tables, faults = tidy_tables(names.entries, told.condition or DEFAULT_CONDITION)
+    found += [*more, *faults, *_questions_of(done.in_doubt, found), *names.notes]
+    if not stops(found) and all(table.is_empty() for table in tables.values()):
+        remedy = "Check the --where options." if told.filters else "Fill the table in."
+        found.append(Fault(Place(sources[0].file), "No counts were found.", remedy))
+    if stops(found):
+        return Reading(plan, (*_choice_of_sheets(plan, found), *found), previews)
+    found += unused_options.idle_options(told, plan.tables)
+    fed = tuple(_with_what_it_fed(source, names, found) for source in sources)
+    dataset = Dataset(**tables, sources=fed, notes=notes_of(found))
+    return Reading(
+        plan, tuple(found), previews, dataset.suppressed_as(plan.suppressed_as), mismatch
+    )
 
-    def _add_faults_between_rows(self, condition: str) -> None:
-        """Look for repeats and overlaps among the sound rows too, to list every fault at once."""
-        entries = self._entries
-        for number, origin in enumerate(entries.origins):
-            faulty = [
-                fault.place.row for fault in self.log.faults if fault.place[:2] == origin.place[:2]
-            ]
-            entries.frames[number] = entries.frames[number].filter(
-                ~pl.col("row").is_in(list(filter(None, faulty)))
-            )
-        if not self.log.unlisted_faults:
-            NamedEntries(entries, Spellings(self._choices, ()), self.log)
-            tidy_tables(entries, condition, self.log)
-        self.log.stop_at_faults()
 
-    def _with_choice_of_sheets(self, error: InputError) -> InputError:
-        """Faults in several sheets mostly mean that the workbook holds tables of other things."""
-        file = error.faults[0].place.file
-        sheets = self._sheets.get(file, [])
-        if len(sheets) < 2 or self._choices.sheets:
-            return error
-        options = listed((option("--sheet", sheet) for sheet in sheets), 12, "or")
-        choice = Fault(
-            Place(file),
-            "Several sheets hold tables, and not all of them could be read together.",
-            f"Mend the faults below, or choose {options}.",
-        )
-        return InputError([choice, *error.faults], error.total + 1)
+def _preview(draft: Draft, place: Place) -> pl.DataFrame:
+    table = next(guessed.table for guessed in draft.tables if guessed.plan.place == place)
+    lines = [*table.header.titles, *table.header.lines]
+    letters = table.body.columns[1:]
+    above = [(line.row, *(line.cells.get(at) for at in range(len(letters)))) for line in lines]
+    head = table.body.head(_ROWS_PREVIEWED)
+    return pl.concat([pl.DataFrame(above, head.schema, orient="row"), head])
+
+
+def _read_tables(draft: Draft) -> _Read:
+    """A table whose plan is in doubt is read too, as its cells may raise further questions."""
+    done = _Read([], [], [], Counter(), [])
+    for guessed in draft.tables:
+        plan, grid = guessed.plan, guessed.table.grid
+        try:
+            if plan.kind in RECORD_KINDS:
+                records = read_records(plan, grid)
+                done.records.append(records)
+                rows, found = int(records.counts["records"].sum()), records.findings
+            else:
+                pieces, rows, found = read_counts(plan, guessed.table.body)
+                pieces, more = without_regions(pieces, draft.plan.registries)
+                (done.in_doubt if stops(guessed.findings) else done.tables).append(pieces)
+                found += more
+        except InputError as error:
+            rows, found = 0, findings_in(error)
+        done.rows[plan.place.file] += rows
+        done.findings.extend([*found, *(Remark(grid.place, text) for text in grid.remarks)])
+    return done
+
+
+def _named(
+    done: _Read, plan: Plan, told: Told, sure: bool
+) -> tuple[registry_names.Named, list[Finding]]:
+    frames = [records.counts for records in done.records]
+    frames += [frame for pieces in done.tables for frame, _ in pieces]
+    met = [name for names in registry_names.names_in(frames) for name in names]
+    if sure:
+        known = [name or UNNAMED_REGISTRY for name in (*met, *plan.registries)]
+        unused_options.check_renames(told, known)
+    spelled = registry_names.spellings(met, plan)
+    tables, found = done.tables, list[Finding]()
+    if done.records:
+        unnamed = spelled[plan.registries[0]] if len(plan.registries) == 1 else None
+        pieces, found = summed(done.records, spelled, unnamed)
+        if sure:
+            tables = [*tables, *([piece] for piece in pieces)]
+        else:  # what follows from a plan in doubt would only mislead
+            found = [question for question in only(Question, found) if question.topic]
+    return registry_names.named(Entries.of(tables), spelled, plan), found
+
+
+def _questions_of(in_doubt: list[list[Piece]], found: list[Finding]) -> list[Question]:
+    """Those that tidying would raise next, of columns that are not asked about yet."""
+    asked = {(question.place[:2], question.place.column) for question in only(Question, found)}
+    questions = []
+    for pieces in in_doubt:
+        unnamed = pl.col("registry").fill_null(UNNAMED_REGISTRY)
+        entries = Entries.of([[(frame.with_columns(unnamed), origin) for frame, origin in pieces]])
+        questions += only(Question, tidy_tables(entries, DEFAULT_CONDITION)[1])
+    return [its for its in questions if (its.place[:2], its.place.column) not in asked]
+
+
+def _choice_of_sheets(plan: Plan, found: list[Finding]) -> list[Question]:
+    """Faults in several sheets mostly mean that the workbook holds tables of other things."""
+    places = [fault.place for fault in only(Fault, found)]
+    places += [question.place for question in only(Question, found) if not question.topic]
+    file = next((place.file for place in places if place.sheet), None)
+    read = (table.place for table in plan.tables if table.kind not in RECORD_KINDS)
+    sheets = list(dict.fromkeys(str(place.sheet) for place in read if place.file == file))
+    if len(sheets) < 2 or plan.sheets:
+        return []
+    problem = "Several sheets hold tables, and not all of them could be read together."
+    answers = (answer(f'For "{sheet}" alone', ("sheet", sheet)) for sheet in sheets[:12])
+    return [Question(Place(str(file)), problem, tuple(answers), "Or mend the faults below.")]
+
+
+def _with_what_it_fed(source: Source, names: registry_names.Named, found: list[Finding]) -> Source:
+    fed = (
+        name
+        for origin, its in zip(names.entries.origins, names.by_origin, strict=True)
+        if source.file in (origin.files or [origin.place.file])
+        for name in its
+    )
+    caveats = (caveat.text for caveat in only(Caveat, found) if caveat.file == source.file)
+    return replace(
+        source, registries=tuple(dict.fromkeys(fed)), caveats=tuple(dict.fromkeys(caveats))
+    )

@@ -1,21 +1,24 @@
-"""A running count of rows, shown only on a terminal and only for long files."""
+"""A running count of rows: for whoever listens, or else on a terminal, for long files."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 import polars as pl
 
 from audit.text import printable
 
+# Called with a file's name and its rows so far.
+ROWS_READ: ContextVar[Callable[[str, int], None] | None] = ContextVar("rows_read", default=None)
+
 
 def with_progress(batches: Iterator[pl.DataFrame], file: str) -> Iterator[pl.DataFrame]:
-    if not sys.stderr.isatty():
-        yield from batches
-        return
-    rows, line = 0, ""
+    listener, rows, line = ROWS_READ.get(), 0, ""
     try:
         for batch in batches:
-            if rows:
+            if rows and listener:
+                listener(file, rows)
+            elif rows and sys.stderr.isatty():
                 line = f"Reading {printable(file)}: {rows:,} rows"
                 print(f"\r{line}", end="", file=sys.stderr, flush=True)
             rows += batch.height

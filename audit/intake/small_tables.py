@@ -10,12 +10,11 @@ import polars as pl
 from audit.errors import Fault, InputError, Place
 from audit.files import PathLike
 from audit.intake.cells.numbers import NumberColumn, is_number, readings
-from audit.intake.choices import Choices
-from audit.intake.grids.formats import grids_of
+from audit.intake.grids.formats import open_grids
 from audit.intake.grids.grid import Grid
 from audit.intake.grids.source import opened
 from audit.intake.layout.header import Line, lines_of
-from audit.intake.log import Log, refusal
+from audit.intake.log import refusal
 from audit.intake.vocabulary import squash
 from audit.text import listed
 
@@ -70,7 +69,7 @@ def read_small_table(
     """Read a table with these headings. Where an item lists several, any one will do."""
     choices = [[item] if isinstance(item, str) else list(item) for item in columns]
     with opened(path) as source:
-        for grid in grids_of(source, Choices.of({}), Log()):
+        for grid in (grid for grid in open_grids(source) if not grid.hidden):
             lines = lines_of(grid.whole())
             for at, line in enumerate(lines):
                 position = {squash(text): n for n, text in reversed(line.cells.items())}

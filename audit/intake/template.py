@@ -4,9 +4,10 @@ import io
 from pathlib import Path
 from typing import Any
 
-from audit.dataset import CONDITIONS, OUTCOMES
+from audit.dataset import OUTCOMES
 from audit.errors import OptionError
 from audit.files import PathLike, written_whole
+from audit.intake.cells.notations import known_conditions
 from audit.years import FIRST_YEAR, LAST_YEAR
 
 INSTRUCTIONS_SHEET = "Instructions"
@@ -77,7 +78,7 @@ def _counts_sheet(book: Any) -> None:
 
 def _rule(name: str, cell: str, *, is_count: bool) -> dict[str, Any]:
     if name == "condition":
-        return {"validate": "list", "source": list(CONDITIONS)}
+        return {"validate": "list", "source": list(known_conditions())}
     if is_count:
         return {"validate": "custom", "value": f'=IF(ISNUMBER({cell}),{cell}>=0,{cell}="..")'}
     if name == "year":

@@ -27,6 +27,21 @@ _KNOWN = {
     "Some records repeat an identifier, and each was counted.": say(
         "Some records repeat an identifier, so a case may be counted twice."
     ),
+    "Some records repeat both dates and the outcome, as twins or duplicates do, and each was "
+    "counted.": say("Some records repeat both dates, so they are twins or a case counted twice."),
+    "Some rows are hidden in the workbook, and each was counted.": say(
+        "Some rows were hidden in the source, and were counted like the others."
+    ),
+    "The dates cover only part of a year, so counts for some months may be set against those for "
+    "a whole year.": say(
+        "The dates cover only part of a year, so some months may be set against a whole year."
+    ),
+    "Some diagnoses could not be understood, and those records were not counted.": say(
+        "Some diagnoses could not be understood, and those records were not counted."
+    ),
+    "One registry is the sum of others in this file, so they must not be pooled.": say(
+        "One registry in the source is the sum of others, so they are not independent."
+    ),
 }
 _FILLED = re.compile(r"Suppressed or missing cells were taken as ([\d.]+) \(--suppressed-as\)\.")
 _APPENDED = re.compile(

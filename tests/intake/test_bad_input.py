@@ -34,10 +34,21 @@ def test_fault(tmp_path, row):
     assert [path.name for path in tmp_path.iterdir()] == ["table.csv"]
 
 
-def test_faults_are_listed_together_up_to_a_cap(tmp_path):
+def test_the_same_fault_in_many_rows_is_one_message(tmp_path):
     rows = "".join(f"A,2020,{age},-1,0\n" for age in range(31, 61))
     with pytest.raises(audit.InputError) as error:
-        audit.inspect(written(tmp_path, HEAD + rows))
+        audit.inspect(written(tmp_path, HEAD + rows + "A,2020,61,9,few\n"))
+    negative, words = str(error.value).splitlines()
+    assert "row 3," in negative
+    assert "rows 4, 5, 6, 7, 8, 9 and 23 more" in negative
+    assert 'row 33, column "live_cases"' in words
+
+
+def test_different_faults_are_listed_together_up_to_a_cap(tmp_path):
+    years = range(1991, 2021)
+    rows = [["Births"], ["Age of mother", *years], [30, *[-1] * 30], [31, *[9] * 30]]
+    with pytest.raises(audit.InputError) as error:
+        audit.inspect(saved(tmp_path, rows))
     assert len(str(error.value).splitlines()) == 21
     assert str(error.value).endswith("and 10 more.")
 

@@ -187,14 +187,3 @@ def read_condition(text: str) -> str | None:
     """The one condition that a label names."""
     conditions = read_diagnosis(text).conditions
     return next(iter(conditions)) if len(conditions) == 1 else None
-
-
-BITS = {condition: 1 << index for index, condition in enumerate(known_conditions())}
-ANY_CONDITION = sum(BITS.values())
-UNSURE = ANY_CONDITION + 1
-
-
-def findings(text: str) -> int:
-    found = read_diagnosis(text)
-    bits = sum(BITS[condition] for condition in found.conditions)
-    return bits + (UNSURE if found.doubted else 0) + (2 * UNSURE if found.other else 0)

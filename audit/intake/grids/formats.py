@@ -4,13 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterator
-from dataclasses import replace
-
-import polars as pl
 
 from audit.errors import InputError
-from audit.intake.choices import Choices, option
 from audit.intake.grids.decoding import utf8_chunks
 from audit.intake.grids.delimited import text_grid
 from audit.intake.grids.fixed_width import Positions, fixed_width_grid
@@ -18,9 +13,7 @@ from audit.intake.grids.frames import parquet_grid
 from audit.intake.grids.grid import Grid, Remarks
 from audit.intake.grids.source import Bytes
 from audit.intake.grids.unread import unread_format
-from audit.intake.log import Log, quoted, refusal
-from audit.intake.vocabulary import squash
-from audit.text import listed
+from audit.intake.log import refusal
 
 _SIGNATURES = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
@@ -89,38 +82,3 @@ def _format(source: Bytes) -> str:
     if kind in ("text", "web page") and (error := unread_format(source.place, start)):
         raise error
     return kind
-
-
-# What follows serves callers that do not yet choose their own sheets.
-def grids_of(source: Bytes, choices: Choices, log: Log) -> list[Grid]:
-    def logged(grid: Grid) -> Grid:
-        def read() -> Iterator[pl.DataFrame]:
-            if grid.hidden and not choices.sheets:
-                log.remark(grid.place, "A hidden sheet is read only if --sheet names it.")
-                return
-            for batch in grid.read():
-                for remark in grid.remarks:
-                    log.remark(grid.place, remark)
-                yield batch
-
-        return replace(grid, read=read)
-
-    grids = {grid.place.sheet or "": grid for grid in open_grids(source, choices.encoding)}
-    names = list(grids) if "" in grids else _chosen(source, list(grids), choices)
-    return [logged(grids[name]) for name in names]
-
-
-def _chosen(source: Bytes, names: list[str], choices: Choices) -> list[str]:
-    chosen = []
-    for wanted in choices.sheets:
-        found = [name for name in names if name == wanted] or [
-            name for name in names if squash(name) == squash(wanted)
-        ]
-        if found:
-            choices.used.add(("sheet", wanted))
-        chosen += found
-    if choices.sheets and not chosen and len(names) > 1:
-        problem = f"There is no sheet {listed(map(quoted, choices.sheets), joiner='or')}."
-        remedy = f"Choose {listed((option('--sheet', name) for name in names), 25, 'or')}."
-        raise refusal(source.place, problem, remedy)
-    return list(dict.fromkeys(chosen)) or names

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, NamedTuple, cast
 
 from audit.errors import AuditError, Place
+from audit.files import NamedFile
 from audit.intake import limits
 from audit.intake.log import refusal
 
@@ -59,10 +60,13 @@ def refusing_damage(place: Place, problem: str, remedy: str) -> Iterator[None]:
 @contextmanager
 def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
     name = os.fspath(given)
-    place = Place("standard input" if name == "-" else name)
+    shown = given.name if isinstance(given, NamedFile) else name
+    place = Place("standard input" if name == "-" else shown)
     with ExitStack() as stack:
         try:
-            stream = sys.stdin.buffer if name == "-" else stack.enter_context(_open(place))
+            stream = (
+                sys.stdin.buffer if name == "-" else stack.enter_context(_open(Path(name), place))
+            )
             if name == "-" or not stream.seekable():
                 copy = stack.enter_context(tempfile.SpooledTemporaryFile(_PIPED_IN_MEMORY))
                 while block := stream.read(BLOCK_BYTES):
@@ -88,8 +92,7 @@ def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
             raise refusal(place, problem, "Check the file and its permissions.") from error
 
 
-def _open(place: Place) -> IO[bytes]:
-    path = Path(place.file)
+def _open(path: Path, place: Place) -> IO[bytes]:
     if path.is_dir():
         raise refusal(place, "This is a folder.", "Name the files in it.")
     if not path.exists():

@@ -11,36 +11,39 @@ from audit.errors import Fault
 from audit.intake import limits
 from audit.intake.cells.numbers import is_number
 from audit.intake.cells.periods import read_period
-from audit.intake.choices import Choices
 from audit.intake.grids.grid import Grid, letters_of
-from audit.intake.layout.columns import Column, apply_choices, describe_columns
+from audit.intake.layout.columns import describe_columns
+from audit.intake.layout.edits import edited
 from audit.intake.layout.header import Header, Line, find_header, lines_of, runs_across
 from audit.intake.layout.headings import names_a_key
-from audit.intake.layout.table import Table
-from audit.intake.log import Log, NoTable, quoted
+from audit.intake.layout.table import NoTable, Setting, Table
+from audit.intake.log import quoted
 from audit.intake.vocabulary import clean, squash
 
 _CANDIDATES = 20_000
 
 
-def first_table(grid: Grid, choices: Choices, log: Log) -> Table:
+def first_table(grid: Grid, setting: Setting) -> Table:
+    """Its body is the grid's first batch, which is enough to guess the plan of records."""
     frame = grid.first_batch
-    header = find_header(frame) or _header_named_by_user(frame, choices)
+    header = find_header(frame) or _header_named_by_user(frame, setting)
     if header is None:
         raise NoTable(_no_header(grid, lines_of(frame.head(200))))
-    return _table(grid, header, frame, choices, log)
+    return _table(grid, header, frame, setting)
 
 
-def _table(grid: Grid, header: Header, frame: pl.DataFrame, choices: Choices, log: Log) -> Table:
-    columns = describe_columns(header, frame)
-    apply_choices(columns, choices, grid.place)
-    return Table(grid, header, columns, choices, log)
+def _table(grid: Grid, header: Header, frame: pl.DataFrame, setting: Setting) -> Table:
+    body = _after(frame, header.last_row)
+    columns = describe_columns(header, body, grid.descriptions)
+    return edited(Table(grid, header, columns, body, setting, setting.told))
 
 
-def _header_named_by_user(frame: pl.DataFrame, choices: Choices) -> Header | None:
-    """With --column, headings need not be ones that we know, nor be there at all."""
-    lines = lines_of(frame.head(200)) if choices.columns else []
-    named = {squash(theirs) for _, theirs in choices.columns if len(theirs) > 1}
+def _header_named_by_user(frame: pl.DataFrame, setting: Setting) -> Header | None:
+    """With --column or a plan, headings need not be ones that we know, nor be there at all."""
+    names = [theirs for _, theirs in setting.told.columns]
+    names += [key for table in setting.saved_tables for key in table.columns]
+    lines = lines_of(frame.head(200)) if names else []
+    named = {squash(name) for name in names if len(name) > 1}
     for at, line in enumerate(lines):
         if named & set(map(squash, line.cells.values())):
             return Header(lines[:at], [line])
@@ -54,9 +57,7 @@ def _header_named_by_user(frame: pl.DataFrame, choices: Choices) -> Header | Non
 def _no_header(grid: Grid, lines: list[Line]) -> Fault:
     if not lines:
         return Fault(grid.place, "It is empty.", "Check that it was saved in full.")
-    if all(len(line.cells) == 1 for line in lines) and lines[-1].text.count(",") + lines[
-        -1
-    ].text.count(";"):
+    if all(len(line.cells) == 1 for line in lines) and set(",;") & set(lines[-1].text):
         problem = "No table was found: each row is a single cell, with its delimiters inside it."
         return Fault(grid.place, problem, "Split the text into columns, and save it again.")
     at = next((n for n, line in enumerate(lines) if len(line.cells) > 1), 0)
@@ -67,28 +68,28 @@ def _no_header(grid: Grid, lines: list[Line]) -> Fault:
     return Fault(
         grid.place._replace(row=lines[at].row),
         f"No row of headings was found, such as maternal_age and births.{found}",
-        "Add one, or say what the columns hold, as in --column maternal_age=A --column births=B.",
+        "Add one, or say what each column holds by its letter, as in --column maternal_age=LETTER. "
+        "For text of fixed width, give the positions in a --plan.",
     )
 
 
-def tables_of(first: Table) -> Iterator[tuple[Table, pl.DataFrame]]:
-    """Each table of counts in the grid, with the rows under its headings."""
-    grid, table, frame = first.grid, first, first.grid.whole()
+def tables_of(first: Table) -> Iterator[Table]:
+    """Each table of counts in the grid, with all the rows under its headings."""
+    grid, setting, frame = first.grid, first.setting, first.grid.whole()
+    table = replace(first, body=_after(frame, first.header.last_row))
     if len(letters_of(frame)) > len(first.columns):
-        table = _table(grid, first.header, frame, first.choices, first.log)
+        table = _table(grid, first.header, frame, setting)
+    outer: tuple[str, ...] = ()
     for _ in range(limits.TABLES_PER_SHEET):
-        body = _after(frame, table.header.last_row)
+        body = table.body
         end = _end_of_table(table, body)
         header = None if end is None else find_header(_after(body, end))
         if end is None or header is None:
-            yield from _side_by_side(table, body)
+            yield from _side_by_side(replace(table, outer_titles=outer))
             return
-        frame, body = _after(body, end), body.filter(pl.col("row") <= end)
-        yield from _side_by_side(
-            _table(grid, table.header, body, table.choices, table.log), body, table
-        )
-        table = _table(grid, header, frame, first.choices, first.log)
-        table.outer_titles = tuple(first.titles)
+        upper = _table(grid, table.header, body.filter(pl.col("row") <= end), setting)
+        yield from _side_by_side(replace(upper, outer_titles=outer))
+        table, outer = _table(grid, header, _after(body, end), setting), tuple(first.titles)
     raise limits.past_limit(grid.place, "The sheet", limits.TABLES_PER_SHEET, "tables")
 
 
@@ -107,8 +108,10 @@ def _end_of_table(table: Table, body: pl.DataFrame) -> int | None:
     across = any(runs_across(line, indented=True) for line in table.header.lines)
     if across:
         suspects = suspects.fill_null(True) | (stub == "")
+    under_labels = {at for at, c in enumerate(table.columns) if c.heading and c not in keys[:1]}
     for line in lines_of(body.filter(suspects).head(_CANDIDATES)):
-        if _starts_a_table(line, across):
+        # Over counts that still stand under their years, a line of words heads a section.
+        if _starts_a_table(line, across) and (not across or {*line.cells} & under_labels):
             above = lines_of(body.filter(pl.col("row") < line.row).tail(60))
             numbered = [other.row for other in above if _holds_counts(other)]
             if numbered:
@@ -135,10 +138,7 @@ def _holds_counts(line: Line) -> bool:
     return any(map(is_number, texts)) or any(text in ("-", "..", "*", ":") for text in texts)
 
 
-def _side_by_side(
-    table: Table, body: pl.DataFrame, whole: Table | None = None
-) -> Iterator[tuple[Table, pl.DataFrame]]:
-    table.outer_titles = (whole or table).outer_titles
+def _side_by_side(table: Table) -> Iterator[Table]:
     filled = [column for column in table.columns if column.heading]
     starts = [
         table.columns.index(column)
@@ -146,9 +146,10 @@ def _side_by_side(
         if column.leaf == filled[0].leaf and column.role in ("maternal_age", "year", "registry")
     ]
     ends = [*starts[1:], len(table.columns)]
-    groups: list[list[Column]] = [table.columns[a:b] for a, b in zip(starts, ends, strict=False)]
+    groups = [table.columns[a:b] for a, b in zip(starts, ends, strict=False)]
     if len(groups) < 2 or any(sum(bool(c.heading) for c in group) < 2 for group in groups):
-        yield table, body
+        yield table
         return
     for group in groups:
-        yield replace(table, columns=group), body.select("row", *(c.letter for c in group))
+        body = table.body.select("row", *(column.letter for column in group))
+        yield edited(replace(table, columns=group, body=body))

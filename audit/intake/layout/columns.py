@@ -1,9 +1,10 @@
-"""A table's columns: their headings, and the role that each one plays."""
+"""A table's columns: their headings, and the role that each heading suggests."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import PurePath
@@ -14,11 +15,22 @@ from audit.errors import Place
 from audit.intake.cells.ages import read_age
 from audit.intake.cells.numbers import is_value
 from audit.intake.cells.periods import read_period
-from audit.intake.choices import MEASURE_NAMES, Choices
 from audit.intake.grids.grid import letters_of
 from audit.intake.layout.header import Header
-from audit.intake.layout.headings import OUTCOME_TERMS, Role, heading_role, names_a_key
+from audit.intake.layout.headings import (
+    OUTCOME_TERMS,
+    Evidence,
+    Role,
+    heading_role,
+    is_known,
+    names_a_key,
+)
+from audit.intake.plan.model import ColumnPlan
+from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import clean, says, squash, terms, words
+
+# No word of the user's or of a heading has given the column a role yet.
+OPEN = ""
 
 _SAMPLE_ROWS = 120
 _VARIED = 5
@@ -26,33 +38,32 @@ _OF_A_RECORD = ("outcome", "diagnosis", "gestation_weeks", "date", "mother_birth
 _OF_A_PARENT = ("father", "mother_birth_date", "ignore")
 
 
-@dataclass(eq=False)
-class Column:
-    """`labels` has one text per header row, merged cells written out. `chosen` is by --column."""
+@dataclass(frozen=True, eq=False)
+class Column(ColumnPlan):
+    """A column's plan in the making, with its evidence. It stays equal to its earlier selves.
 
-    letter: str
-    labels: tuple[str, ...]
-    sample: list[str]
+    `labels` has one text per header row, with merged cells written out.
+    """
+
+    role: str = OPEN
+    evidence: Evidence = Evidence.NAME
+    labels: tuple[str, ...] = ()
+    sample: tuple[str, ...] = ()
     texts: pl.Series | None = None
-    role: str | None = None
-    rank: int = 0
-    chosen: bool = False
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Column) and other.letter == self.letter
+
+    def __hash__(self) -> int:
+        return hash(self.letter)
 
     @cached_property
-    def variety(self) -> list[str]:
+    def variety(self) -> Sequence[str]:
         """Distinct labels from far down too, as a sorted file may start with thousands alike."""
         if self.texts is None or len(set(self.sample)) > _VARIED:
             return self.sample
         distinct = self.texts.drop_nulls().unique(maintain_order=True).head(_SAMPLE_ROWS)
         return [text for raw in distinct if (text := clean(raw))]
-
-    @property
-    def heading(self) -> str:
-        return " / ".join(label for label in self.labels if label)
-
-    @property
-    def name(self) -> str:
-        return self.heading[:80] or self.letter
 
     @property
     def leaf(self) -> str:
@@ -63,10 +74,18 @@ class Column:
         values = [text for text in self.sample if is_value(text)]
         return 2 * len(values) >= len(self.sample) and not all(map(str.isalpha, values))
 
+    def as_role(self, role: str, evidence: Evidence) -> Column:
+        """`flag t21` and the like have a meaning after the role."""
+        name, _, means = role.partition(" ")
+        told = evidence == Evidence.TOLD
+        return replace(self, role=name, means=means or None, evidence=evidence, told=told)
 
-def describe_columns(header: Header, frame: pl.DataFrame) -> list[Column]:
-    letters = letters_of(frame)
-    body = frame.slice(frame["row"].search_sorted(header.last_row, side="right"))
+
+def describe_columns(
+    header: Header, body: pl.DataFrame, descriptions: Mapping[str, str]
+) -> tuple[Column, ...]:
+    """A statistics package's description of a column stands in for a name that says nothing."""
+    letters = letters_of(body)
     sample = body.head(100 * _SAMPLE_ROWS)
     paths = _without_pivot_corner(_merged_labels(header, len(letters)))
     columns = []
@@ -74,29 +93,31 @@ def describe_columns(header: Header, frame: pl.DataFrame) -> list[Column]:
         # A column of rare diagnoses may be empty for a long way down.
         filled = sample[letter] if sample[letter].count() else body[letter]
         texts = [text for raw in filled.drop_nulls().head(_SAMPLE_ROWS) if (text := clean(raw))]
-        column = Column(letter, paths[at], texts, body[letter])
+        heading = " / ".join(label for label in paths[at] if label)
+        column = Column(letter, heading, labels=paths[at], sample=tuple(texts), texts=body[letter])
+        if descriptions.get(letter) and not is_known(heading):
+            column = replace(column, labels=(descriptions[letter],))
         neighbours = paths[max(0, at - 1) : at] + paths[at + 1 : at + 2]
         if role := _role(column, neighbours):
-            column.role, column.rank = role
+            column = column.as_role(*role)
         columns.append(column)
-    _mark_serial_numbers(columns)
-    return columns
+    serial = _serial_numbers(columns)
+    return tuple(replace(c, role="id") if c == serial else c for c in columns)
 
 
-def _mark_serial_numbers(columns: list[Column]) -> None:
+def _serial_numbers(columns: list[Column]) -> Column | None:
     """A first column headed "No." or "Case" numbers the rows, and counts nothing."""
     first = next((column for column in columns if column.sample), None)
     if first is None or first.role or first.leaf.lower() in MEASURE_NAMES:
-        return
+        return None
     found, texts = terms(first.leaf), first.sample
     if not found.has("count", "cases") or found.has("births", *OUTCOME_TERMS):
-        return
+        return None
     numbers = [int(text) for text in texts if text.isdecimal()]
     in_order = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
     distinct = len(set(texts)) > max(_VARIED, 0.8 * len(texts))
     of_records = any(column.role in _OF_A_RECORD for column in columns)
-    if first.leaf.lower() == "no." or (of_records and (in_order or distinct)):
-        first.role = "id"
+    return first if first.leaf.lower() == "no." or (of_records and (in_order or distinct)) else None
 
 
 def _without_pivot_corner(paths: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
@@ -140,7 +161,7 @@ def _role(column: Column, neighbours: list[tuple[str, ...]]) -> Role | None:
     if names_a_key(column.leaf):  # a key above it speaks of the labels across the top
         own = [label for label in own if not names_a_key(label)]
     role = heading_role(" ".join([*own, column.labels[-1]]).strip()) or heading_role(column.leaf)
-    if role and role.name == "registry" and role.rank == 2 and column.is_numeric:
+    if role and role.name == "registry" and role.rank == Evidence.LOOSE and column.is_numeric:
         # Counts under a heading such as "Border Region".
         return role if len(words(column.leaf)) == 1 else None
     if role and role.name == "maternal_age" and terms(whole).has("ratio"):
@@ -154,7 +175,7 @@ def without_scope(theirs: str, place: Place) -> str:
     return theirs
 
 
-def matching(columns: list[Column], theirs: str, place: Place) -> list[Column]:
+def matching(columns: Sequence[Column], theirs: str, place: Place) -> list[Column]:
     """The columns that a user means by a heading or a letter, perhaps after a file or sheet."""
     theirs = without_scope(theirs, place)
     key = squash(theirs)
@@ -168,26 +189,3 @@ def matching(columns: list[Column], theirs: str, place: Place) -> list[Column]:
             if re.fullmatch("[A-Za-z]{1,2}", theirs) and column.letter == theirs.upper()
         ]
     )
-
-
-def _is_another_files(column: Column, ours: str, theirs: str) -> bool:
-    """A bare letter is not meant for a file whose heading there plainly says something else."""
-    if theirs.upper() != column.letter or ours in ("ignore", "part") or column.chosen:
-        return False
-    if column.role in ("year", "maternal_age", "outcome"):
-        return column.role != ours
-    return any(squash(column.leaf) == squash(name) for name in {*MEASURE_NAMES} - {ours, "cases"})
-
-
-def apply_choices(columns: list[Column], choices: Choices, place: Place) -> None:
-    """A role that the user gives to a column is taken from any other that had it."""
-    for ours, theirs in choices.columns:
-        for column in matching(columns, theirs, place):
-            if choices.several_files and _is_another_files(column, ours, theirs):
-                continue
-            column.role, column.rank, column.chosen = ours, -1, True
-            choices.used.add(("column", ours, theirs))
-    taken = {column.role for column in columns if column.chosen} - {"part", "ignore"}
-    for column in columns:
-        if not column.chosen and column.role in taken:
-            column.role = None

@@ -12,9 +12,9 @@ import polars as pl
 from audit.intake.cells.ages import looks_like_age, read_age
 from audit.intake.cells.numbers import is_number, is_value
 from audit.intake.cells.periods import read_period, without_footnote_digits
-from audit.intake.choices import MEASURE_NAMES
 from audit.intake.grids.grid import letters_of
 from audit.intake.layout.headings import is_known, names_a_key
+from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import clean, says, terms
 
 _ROWS_SEARCHED = 150

@@ -7,13 +7,23 @@ from itertools import pairwise
 import polars as pl
 
 from audit.ages import OLDEST, OPEN_ABOVE, OPEN_BELOW, YOUNGEST, age_text
+from audit.dataset import PERIOD
 from audit.errors import Fault
 from audit.intake.cells.ages import ALL
-from audit.intake.choices import option
-from audit.intake.entries import PERIOD, Entries
-from audit.intake.log import Log
-from audit.intake.tidy.cells import TOLERANCE, Cell, choose_one, describe, differs, summed
+from audit.intake.entries import Entries
+from audit.intake.findings import answer, leaving_out
+from audit.intake.tidy.cells import (
+    CELL_KEYS,
+    TOLERANCE,
+    Cell,
+    choose_one,
+    describe,
+    differs,
+    summed,
+)
+from audit.intake.tidy.log import Log
 from audit.intake.tidy.mismatches import note_mismatches
+from audit.questions import Question
 
 GROUP = [*PERIOD, "condition", "measure"]
 
@@ -52,6 +62,7 @@ class _Nesting:
     def __init__(self, entries: Entries, log: Log) -> None:
         self.entries, self.log = entries, log
         self.mismatches: list[Cell] = []
+        self._refused: set[tuple[object, ...]] = set()
 
     def finest(self, cells: list[Cell]) -> list[Cell]:
         """Take the bands from narrow to wide, so each meets its own parts already settled."""
@@ -98,26 +109,40 @@ class _Nesting:
         return []
 
     def _refuse(self, band: Cell, other: Cell, across_tables: bool) -> None:
+        """Once for two bands, however many years and measures have them."""
+        ages = [age_text(cell["age_from"], cell["age_to"]) for cell in (band, other)]
+        if (key := (self.entries.origins[band["origin"]].place, *ages)) in self._refused:
+            return
+        self._refused.add(key)
         place, there = (
             self.entries.place(c["origin"], c["row"], c["measure"]) for c in (band, other)
         )
-        ages = [age_text(cell["age_from"], cell["age_to"]) for cell in (band, other)]
         where = there if across_tables or band["row"] == other["row"] else f"row {other['row']}"
-        leave_out = option("--where", f"maternal_age!={ages[1]}")
-        remedy = f"Give each age once, or leave one out, as in {leave_out}."
+        if band["row"] != other["row"]:
+            place = self.entries.place(band["origin"], band["row"], "maternal_age")
+        problem = f"The ages {ages[0]} overlap {ages[1]} in {where}, and are not their total."
         if across_tables:
             remedy = choose_one(self.entries, other["origin"], band["origin"])
-        # One fault for the row, not one for each of its measures.
-        at = (
-            place
-            if band["row"] == other["row"]
-            else place._replace(
-                column=self.entries.origins[band["origin"]].columns.get("maternal_age")
-            )
-        )
-        self.log.fault(
-            at, f"The ages {ages[0]} overlap {ages[1]} in {where}, and are not their total.", remedy
-        )
+            self.log.append(Fault(place, problem, remedy))
+            return
+        inside = answer(f"If {ages[0]} includes them", leaving_out("maternal_age", ages[1]))
+        answers = (inside,) if _ages(other) <= _ages(band) else ()
+        self.log.append(Question(place, problem, answers, "Or give each age once."))
+
+
+def with_youngest_joined(cells: pl.DataFrame) -> pl.DataFrame:
+    """Mothers said to be under 10 join the youngest band, or age 10."""
+    too_young = pl.col("age_to").is_between(0, YOUNGEST - 1).fill_null(False)
+    if not cells.select(too_young.any()).item():
+        return cells
+    youngest = pl.col("age_from").eq_missing(YOUNGEST)
+    last = pl.col("age_to").filter(youngest).max().over(GROUP).fill_null(YOUNGEST)
+    joined = too_young | (youngest & too_young.any().over(GROUP))
+    cells = cells.with_columns(
+        age_from=pl.when(joined).then(OPEN_BELOW).otherwise("age_from"),
+        age_to=pl.when(joined).then(last).otherwise("age_to"),
+    )
+    return summed(cells, CELL_KEYS).select(cells.columns)
 
 
 def without_age_totals(cells: pl.DataFrame, entries: Entries, log: Log) -> pl.DataFrame:

@@ -11,14 +11,14 @@ from typing import Any
 import polars as pl
 
 from audit.ages import age_text
-from audit.dataset import OUTCOMES
+from audit.dataset import OUTCOMES, PERIOD
 from audit.errors import Fault
 from audit.intake.cells.ages import ALL
 from audit.intake.cells.numbers import BLANK
-from audit.intake.choices import option
-from audit.intake.entries import KEYS, PERIOD, TOTAL, Entries
-from audit.intake.log import Log
+from audit.intake.entries import KEYS, TOTAL, Entries
+from audit.intake.tidy.log import Log
 from audit.names import UNNAMED_REGISTRY
+from audit.questions import option_text
 from audit.years import period_text
 
 CELL_KEYS = [*KEYS, "measure"]
@@ -37,6 +37,7 @@ def to_cells(rows: pl.DataFrame, measures: list[str], entries: Entries) -> pl.Da
     if cells.select(blank.any()).item():
         cells = cells.with_columns(table=entries.of_origin("table"))
         unreported = blank.all().over(*PERIOD, "condition", "measure", "table")
+        unreported &= ~_has_filled_twin()
         # Nobody lists a count of unknown age, or a total, that they do not have.
         optional = pl.col("age_from").is_null() | (
             (pl.col("age_from") == ALL) & entries.of_origin("has_ages")
@@ -44,6 +45,12 @@ def to_cells(rows: pl.DataFrame, measures: list[str], entries: Entries) -> pl.Da
         cells = cells.filter(~unreported, ~(blank & optional)).drop("table")
     value = pl.col("value")
     return cells.with_columns(known=value.clip(0), hidden=(value < 0).cast(pl.Int32)).drop("value")
+
+
+def _has_filled_twin() -> pl.Expr:
+    """Who counts early terminations counts late ones, so a blank there is missing."""
+    timed = pl.col("measure").is_in(["terminations_early", "terminations_late"])
+    return timed & (timed & (pl.col("value") > 0)).any().over(*PERIOD, "condition", "table")
 
 
 def summed(cells: pl.DataFrame, keys: Iterable[str], *more: pl.Expr) -> pl.DataFrame:
@@ -77,7 +84,7 @@ def choose_one(entries: Entries, one: int, other: int) -> str:
     first, second = entries.origins[one].place, entries.origins[other].place
     if first.file == second.file and first.sheet != second.sheet:
         return (
-            f"Choose one sheet, as in {option('--sheet', str(first.sheet))}. If each sheet is a "
+            f"Choose one sheet, as in {option_text('sheet', str(first.sheet))}. If each sheet is a "
             "registry, add --column registry=sheet; to add them up, --column part=sheet."
         )
     return "Keep one of the two, or give each its own year or registry."

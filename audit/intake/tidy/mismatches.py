@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from audit.intake.entries import Entries
-from audit.intake.log import Log
 from audit.intake.tidy.cells import Cell, describe, measure_name
-from audit.result import Note
+from audit.intake.tidy.log import Log
 from audit.text import amount, counted
 
 _MOST_LISTED = 12
@@ -30,4 +29,4 @@ def note_mismatches(
         more = f"; and {len(found) - len(examples):,} more" if len(found) > len(examples) else ""
         verb = "does" if len(found) == 1 else "do"
         summary = f"{file}: {counted(len(found), 'stated total')} {verb} not match {parts}"
-        log.note(Note(f"{summary}: {'; '.join(examples)}{more}. {used}", f"{summary}. {used}"))
+        log.append(f"{summary}: {'; '.join(examples)}{more}. {used}")

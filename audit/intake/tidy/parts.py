@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import polars as pl
 
-from audit.intake.choices import option
-from audit.intake.entries import PERIOD, TOTAL, Entries, Part
-from audit.intake.log import Log, quoted
+from audit.dataset import PERIOD
+from audit.errors import Place
+from audit.intake.entries import TOTAL, Entries
+from audit.intake.findings import answer, as_role, keeping, leaving_out
+from audit.intake.log import quoted
+from audit.intake.plan.model import Part
+from audit.intake.plan.roles import ACROSS
 from audit.intake.tidy.cells import CELL_COLUMNS, CELL_KEYS, differs, summed, without_repeats
+from audit.intake.tidy.log import Log
 from audit.intake.tidy.mismatches import note_mismatches
 from audit.intake.tidy.surplus import surplus_labels
 from audit.intake.vocabulary import terms
+from audit.questions import Question, option_text
 from audit.text import listed
 
 _MOST_LABELS_COMPARED = 40
@@ -70,7 +76,7 @@ def _add_up(
         hint = (
             ""
             if part.sure
-            else f" If they are registries, add {option('--column', f'registry={part.handle}')}."
+            else f" If they are registries, add {option_text('column', f'registry={part.handle}')}."
         )
         log.remark(
             entries.origins[origin].place,
@@ -104,39 +110,43 @@ def _check_sum_is_safe(
     place = entries.origins[first["origin"]].place
     at = place._replace(row=first["row"], column=part.name)
     # Labels that hardly repeat may be identifiers.
-    public = part.handle == "heading" or len(labels) <= 3 or 2 * len(labels) <= pieces.height
+    public = part.handle == ACROSS or len(labels) <= 3 or 2 * len(labels) <= pieces.height
     shown = labels if public else []
     if not part.sure:
-        example = next(filter(None, shown), "VALUE")
-        ages = (
-            " If they are the mother's ages, add "
-            f"{option('--column', f'maternal_age={part.handle}')}."
-            * (not entries.origins[first["origin"]].has_ages and part.handle != "heading")
-        )
-        log.fault(
-            at,
-            "The same year and age has several counts, told apart only by "
-            f"this{': ' * bool(shown)}{listed(map(quoted, shown))}.",
-            f"Pick one, as in {option('--where', f'{part.handle}={example}')}; add them up with "
-            f"{option('--column', f'part={part.handle}')}; or keep them apart with "
-            f"{option('--column', f'registry={part.handle}')}.{ages}",
-        )
+        has_ages = entries.origins[first["origin"]].has_ages
+        log.append(_told_apart_only(at, part, shown, has_ages))
     elif surplus := _counted_twice(pieces, part, keys):
-        left_out = " ".join(option("--where", f"{part.handle}!={label}") for label in surplus)
         problem = "Some of these labels overlap the others, so their sum would count twice."
-        log.fault(at, problem, f"Leave them out with {left_out}.")
+        options = (leaving_out(part.handle, label) for label in surplus)
+        log.append(Question(at, problem, (answer("To leave them out", *options),)))
     elif subtotal := _subtotal_among(pieces, part, labels, keys):
         problem = (
             f"{quoted(subtotal)} looks like a total of other labels here, so adding them all "
             "would count twice."
         )
-        log.fault(
-            at, problem, f"Leave it out with {option('--where', f'{part.handle}!={subtotal}')}."
-        )
+        leave_out = answer("To leave it out", leaving_out(part.handle, subtotal))
+        log.append(Question(at, problem, (leave_out,)))
     else:
         log.remark(
             place, f"The parts by {quoted(part.name)} are added up: {listed(shown) or 'all'}."
         )
+
+
+def _told_apart_only(at: Place, part: Part, labels: list[str], has_ages: bool) -> Question:
+    named = [label for label in labels if label]
+    answers = [answer(f"For {quoted(label)}", keeping(part.handle, label)) for label in named[:4]]
+    # Births by residence and by occurrence are the same births, and so are those by each parent.
+    if not any(terms(text).has("basis", "parent") for text in (part.name, *named)):
+        once = "If each birth or case is under one label only"
+        answers.append(answer(once, as_role("part", part.handle)))
+    answers.append(answer("If they are registries", as_role("registry", part.handle)))
+    if not has_ages and part.handle != ACROSS:
+        answers.append(
+            answer("If they are the mother's ages", as_role("maternal_age", part.handle))
+        )
+    which = f"this: {listed(map(quoted, labels))}" if labels else "this column"
+    problem = f"The same year and age has several counts, told apart only by {which}."
+    return Question(at, problem, tuple(answers), "" if named else "--where picks one label.")
 
 
 def _counted_twice(pieces: pl.DataFrame, part: Part, keys: list[str]) -> list[str]:

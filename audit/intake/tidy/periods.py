@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import polars as pl
 
+from audit.dataset import PERIOD
 from audit.intake.cells.ages import ALL
-from audit.intake.entries import PERIOD, TOTAL, Entries
-from audit.intake.log import Log
+from audit.intake.entries import TOTAL, Entries
+from audit.intake.findings import answer, leaving_out
 from audit.intake.tidy.bands import GROUP, overlapping
 from audit.intake.tidy.cells import TOLERANCE, Cell, differs, summed
+from audit.intake.tidy.log import Log
 from audit.intake.tidy.mismatches import note_mismatches
+from audit.questions import Question
 from audit.years import period_text
 
 _SERIES = ["registry", "condition", "measure"]
@@ -43,6 +46,7 @@ def without_nested_periods(cells: pl.DataFrame, entries: Entries, log: Log) -> p
     periods = summed(cells.drop_nulls("year_from"), GROUP).sort("year_from")
     nested = periods.filter(overlapping("year_from", "year_to", _SERIES).any().over(_SERIES))
     totals: list[Cell] = []
+    overlaps: dict[tuple[int, ...], tuple[Cell, Cell]] = {}
     for series in nested.sort(pl.col("year_to") - pl.col("year_from")).partition_by(_SERIES):
         kept: list[Cell] = []
         for period in series.iter_rows(named=True):
@@ -54,7 +58,10 @@ def without_nested_periods(cells: pl.DataFrame, entries: Entries, log: Log) -> p
                 added = period["known"] if hidden else sum(other["known"] for other in met)
                 totals.append({**period, "added": added})
             else:
-                _refuse(period, met[0], entries, log)
+                years = (cell[end] for cell in (period, met[0]) for end in ("year_from", "year_to"))
+                overlaps.setdefault(tuple(years), (period, met[0]))
+    for period, other in overlaps.values():
+        _refuse(period, other, entries, log)
     off = [total for total in totals if abs(total["known"] - total["added"]) > TOLERANCE]
     note_mismatches(off, "the years inside them", "The single years are used.", entries, log)
     dropped = pl.DataFrame(totals, schema=periods.schema)
@@ -70,8 +77,11 @@ def _refuse(period: Cell, other: Cell, entries: Entries, log: Log) -> None:
         entries.origins[c["origin"]].place._replace(row=c["row"]) for c in (period, other)
     )
     spans = [period_text(cell["year_from"], cell["year_to"]) for cell in (period, other)]
-    log.fault(
-        place._replace(column=entries.origins[period["origin"]].columns.get("year")),
-        f"The period {spans[0]} overlaps {spans[1]} in {there}.",
-        f"Give each year once, or leave one out, as in --where 'year!={spans[0]}'.",
+    log.append(
+        Question(
+            place._replace(column=entries.origins[period["origin"]].columns.get("year")),
+            f"The period {spans[0]} overlaps {spans[1]} in {there}.",
+            tuple(answer(f"To leave out {span}", leaving_out("year", span)) for span in spans),
+            "Or give each year once.",
+        )
     )

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import polars as pl
 
+from audit.dataset import AGE, PERIOD
 from audit.errors import Fault
-from audit.intake.entries import AGE, PERIOD, Entries
-from audit.intake.log import Log
+from audit.intake.entries import Entries
 from audit.intake.tidy.cells import Cell, describe
+from audit.intake.tidy.log import Log
 from audit.text import amount
 
 # Among this many births, no trisomy affects half.

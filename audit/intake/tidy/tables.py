@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import polars as pl
 
-from audit.dataset import GAPS, KEYS, MEASURES, SCHEMAS
+from audit.ages import YOUNGEST
+from audit.dataset import AGE, GAPS, KEYS, MEASURES, PERIOD, SCHEMAS
 from audit.errors import Fault
 from audit.intake.cells.ages import ALL
-from audit.intake.entries import AGE, PERIOD, STORED, TOTAL, Entries, stored_name
-from audit.intake.log import Log
+from audit.intake.entries import STORED, TOTAL, Entries, stored_name
+from audit.intake.findings import Finding, stops
 from audit.intake.tidy.age_reached import to_completed_ages
-from audit.intake.tidy.bands import overlapping, without_age_totals, without_nested_bands
+from audit.intake.tidy.bands import (
+    overlapping,
+    with_youngest_joined,
+    without_age_totals,
+    without_nested_bands,
+)
 from audit.intake.tidy.cells import CELL_KEYS, Cell, measure_name, to_cells, without_repeats
+from audit.intake.tidy.log import Log
 from audit.intake.tidy.parts import without_parts
 from audit.intake.tidy.periods import without_grand_totals, without_nested_periods
 from audit.intake.tidy.plausible import check_cases_against_births
 
 
-def tidy_tables(entries: Entries, condition: str, log: Log) -> dict[str, pl.DataFrame]:
-    """The four tables and `gaps`, by name."""
-    tables, gaps = {}, [GAPS.to_frame()]
+def tidy_tables(entries: Entries, condition: str) -> tuple[dict[str, pl.DataFrame], list[Finding]]:
+    """The four tables and `gaps`, by name. `condition` is for the cases that have none."""
+    tables, gaps, log = {}, [GAPS.to_frame()], Log()
     regularity = _Regularity(entries)
     for kind in SCHEMAS:
         rows, measures = _rows_of(kind, entries, condition)
@@ -35,12 +42,10 @@ def tidy_tables(entries: Entries, condition: str, log: Log) -> dict[str, pl.Data
             gaps.append(_gaps(kind, cells, entries, log))
             frames.append(_side_by_side(kind, cells))
         tables[kind] = pl.concat([SCHEMAS[kind].to_frame(), *frames], how="diagonal", rechunk=False)
-    log.stop_at_faults()
-    check_cases_against_births(tables["births"], tables["cases"], entries, log)
-    log.stop_at_faults()
-    return {kind: table.select(SCHEMAS[kind].names()) for kind, table in tables.items()} | {
-        "gaps": pl.concat(gaps)
-    }
+    if not stops(log):
+        check_cases_against_births(tables["births"], tables["cases"], entries, log)
+    tables = {kind: table.select(SCHEMAS[kind].names()) for kind, table in tables.items()}
+    return tables | {"gaps": pl.concat(gaps)}, log
 
 
 def _rows_of(kind: str, entries: Entries, condition: str) -> tuple[pl.DataFrame, list[str]]:
@@ -78,6 +83,7 @@ class _Regularity:
         odd = pl.any_horizontal(
             pl.col(measures) < 0,
             pl.col("year_from", "age_from") == ALL,
+            pl.col("age_to") < YOUNGEST,
             pl.col("origin").is_in(special),
         )
         names = rows.lazy().filter(odd).select("registry").collect().to_series().unique().to_list()
@@ -120,7 +126,7 @@ def _settled(kind: str, cells: pl.DataFrame, entries: Entries, log: Log) -> pl.D
     if "condition" not in KEYS[kind]:
         cells = cells.with_columns(condition=pl.lit(None, pl.String))
         keys = [name for name in CELL_KEYS if name != "condition"]
-    cells = without_repeats(cells, keys, entries, log)
+    cells = with_youngest_joined(without_repeats(cells, keys, entries, log))
     cells = without_age_totals(without_nested_bands(cells, entries, log), entries, log)
     cells = without_nested_periods(without_grand_totals(cells, entries, log), entries, log)
     reached = entries.of_origin("ages_reached").any().over(*PERIOD, "condition", "measure")

@@ -1,1 +1,0 @@
-"""From a table of counts, in any layout, to entries."""

@@ -1,0 +1,1 @@
+"""Guesses the plan of a table of counts."""

@@ -1,0 +1,130 @@
+"""Asks where a table's counts may be of another subject, or of cases that do not all stand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from audit.dataset import DEFAULT_CONDITION, OUTCOMES
+from audit.intake.cells.standing import standing_of, standing_of_title
+from audit.intake.findings import Finding, Vouched, answer, leaving_out
+from audit.intake.guess.counts.context import measure_told, only_births_reach
+from audit.intake.guess.counts.measure_words import Cells, Measures
+from audit.intake.guess.subjects import (
+    Named,
+    births_of_a_subject,
+    condition_of,
+    other_subject,
+    standing_in_titles,
+    subject_question,
+    whatever_the_condition,
+)
+from audit.intake.layout.columns import OPEN, Column
+from audit.intake.layout.table import Table
+from audit.intake.log import quoted
+from audit.intake.plan.roles import ACROSS, UNREAD
+from audit.intake.read.counts.rows import RowLabels
+from audit.intake.vocabulary import terms
+from audit.questions import Question
+from audit.text import listed
+
+_OF_CASES = (*OUTCOMES, "cases", "observed")
+_MOST_CLASSES = 60
+
+
+def subject_of_counts(
+    table: Table, measures: Measures, labels: RowLabels, constants: list[str]
+) -> Named:
+    """The condition of the cases that have none of their own, and what puts any count in doubt."""
+    cases = [cells for cells, measure in measures.items() if measure in _OF_CASES]
+    found: list[Finding] = list(_doubts_on_births(table, measures, constants, alone=not cases))
+    if not cases:
+        return Named(None, tuple(found))
+    by_column = any(column.sample for column in table.having("condition"))
+    unnamed = not by_column and any(cells.condition is None for cells in cases)
+    condition, doubts = condition_of(table, constants) if unnamed else (None, ())
+    in_labels = [*_subjects_in_headings(table, cases, condition), *_subjects_in_rows(table, labels)]
+    conditions = {cells.condition or condition or DEFAULT_CONDITION for cells in cases}
+    around = [*doubts, *whatever_the_condition(table, {*conditions})]
+    found += [*in_labels, *around[:1], *standing_in_titles(table)]
+    found += [*_standing_in_rows(table, labels), *_standing_across(table, cases)]
+    return Named(condition, tuple(found))
+
+
+def _doubts_on_births(
+    table: Table, measures: Measures, constants: list[str], alone: bool
+) -> Iterator[Finding]:
+    births = [cells.series for cells, measure in measures.items() if measure == "births"]
+    if not births:
+        return
+    many = any(map(only_births_reach, births))
+    # Beside a column of all births, one of those with an anomaly is only a part.
+    column = min((series.column for series in births), key=lambda c: len(terms(c.heading).rest))
+    vouched = measure_told(table) == "births" or (column.told and not table.is_planned)
+    for question in births_of_a_subject(table, column, constants, alone, many):
+        yield Vouched(question.topic) if vouched else question
+
+
+def _subjects_in_headings(
+    table: Table, cases: list[Cells], condition: str | None
+) -> Iterator[Question]:
+    for column in dict.fromkeys(cells.series.column for cells in cases):
+        if why := other_subject(column.heading, generic_too=not (condition or column.told)):
+            leave_out = answer("To leave the column out", table.option_for("ignore", column))
+            yield subject_question(table, column.heading, why, leave_out, column=column)
+
+
+def _classes(table: Table, labels: RowLabels) -> Iterator[tuple[Column, list[str]]]:
+    """The columns of a few labels that the user has not yet chosen among."""
+    kept = {letter for letter, wanted in labels.plan.filters if wanted.keep}
+    for column in table.having(OPEN, UNREAD, "label", "part", "measure", "outcome", "notes"):
+        decided = column.letter in kept or (column.told and not table.is_planned)
+        if not decided and column.sample and len(set(column.variety)) <= _MOST_CLASSES:
+            yield column, labels.of(column).filled[:_MOST_CLASSES]
+
+
+def _subjects_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:
+    for column, texts in _classes(table, labels):
+        if len(texts) > 1 and column.role != "notes":
+            reasons = {text: why for text in texts if (why := other_subject(text, False))}
+            if reasons:
+                options = (leaving_out(table.handle(column), text) for text in reasons)
+                leave_out = answer("To leave those rows out", *options)
+                text, why = next(iter(reasons.items()))
+                yield subject_question(table, text, why, leave_out, column=column)
+
+
+def _standing_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:
+    for column, texts in _classes(table, labels):
+        if column.role == "part" and column.told:
+            continue
+        marks = {
+            text: its
+            for text in texts
+            if (its := standing_of(column.heading, text) or standing_of_title(text))
+        }
+        if marks and not (column.role == "notes" and len(texts) > 3):
+            options = (leaving_out(table.handle(column), text) for text in marks)
+            yield table.ask(
+                f"{listed(map(quoted, marks))} marks some cases as "
+                f"{listed(dict.fromkeys(marks.values()), joiner='or')}.",
+                answer("To leave them out", *options),
+                answer("If they are to be counted too", table.option_for("part", column)),
+                column=column,
+                topic="standing",
+            )
+
+
+def _standing_across(table: Table, cases: list[Cells]) -> Iterator[Question]:
+    if ("part", ACROSS) in table.told.columns:
+        return
+    columns = dict.fromkeys(cells.series.column for cells in cases)
+    marked = [c for c in columns if not c.told and standing_of_title(c.heading)]
+    if marked:
+        options = (table.option_for("ignore", column) for column in marked)
+        yield table.ask(
+            f"These cases are {standing_of_title(marked[0].heading)}.",
+            answer("To leave them out", *options),
+            answer("If they are to be counted too", table.confirm("standing")),
+            column=marked[0],
+            topic="standing",
+        )

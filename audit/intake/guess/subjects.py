@@ -1,0 +1,208 @@
+"""What a table is of. Cases are of the default condition only if nothing names another subject."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from audit.dataset import DEFAULT_CONDITION
+from audit.intake.cells.standing import standing_of_title
+from audit.intake.cells.subjects import filter_in, subject_of
+from audit.intake.findings import Finding, Remark, answer
+from audit.intake.layout.columns import Column
+from audit.intake.layout.headings import OUTCOME_TERMS
+from audit.intake.layout.table import Table
+from audit.intake.log import quoted
+from audit.intake.vocabulary import fold, squash, terms
+from audit.questions import Answer, Question
+from audit.reference import conditions
+from audit.text import listed
+
+_WITH = re.compile(
+    r"\b(with|affected|avec|atteint|mit|con|com|met|med|z|s|sa|с|με|portador)\w{0,2}\b"
+)
+_FOOTNOTES_READ = 200
+
+
+class Named(NamedTuple):
+    condition: str | None
+    findings: tuple[Finding, ...]
+
+
+def lines_around(table: Table, constants: Sequence[str] = ()) -> list[str]:
+    """From the narrowest, which has the last word on the subject, to the widest."""
+    outer = [line for line in table.outer_titles if line not in table.subject_lines]
+    lines = [*constants, table.place.sheet or "", *reversed(table.subject_lines), *outer]
+    return [line for line in lines if line]
+
+
+def name_of(key: str) -> str:
+    return str(conditions.condition(key).name)
+
+
+def other_subject(text: str, generic_too: bool) -> str | None:
+    """Why these words do not describe the cases of one condition."""
+    subject, found = subject_of(text), terms(text)
+    if subject.excluded - subject.conditions and not subject.conditions:
+        return f"it excludes {listed(map(name_of, sorted(subject.excluded)))}"
+    if subject.others:
+        return f"it is about {listed(map(quoted, subject.others))}"
+    if len(subject.conditions) > 1:
+        return f"it takes {listed(map(name_of, sorted(subject.conditions)))} together"
+    if subject.deaths and not found.has("births", *OUTCOME_TERMS):
+        return f"it counts {quoted(subject.deaths)}"
+    if subject.people and not found.has("births", "cases", *OUTCOME_TERMS):
+        return f"it counts {quoted(subject.people)}"
+    if subject.generic and generic_too and not subject.conditions:
+        return f"it takes {quoted(subject.generic)} together"
+    return None
+
+
+def subject_question(
+    table: Table, text: str, why: str, *answers: Answer, column: Column | None = None
+) -> Question:
+    condition = name_of(table.told.condition or DEFAULT_CONDITION)
+    return table.ask(
+        f"Going by {quoted(text)}, these are not the cases of one trisomy: {why}.",
+        *answers,
+        answer(f"If they are all the cases of {condition} after all", table.confirm("subject")),
+        column=column,
+        otherwise="Otherwise supply each condition's own cases.",
+        topic="subject",
+    )
+
+
+def condition_of(table: Table, constants: Sequence[str] = ()) -> Named:
+    """For cases that have no condition of their own in a column or a heading."""
+    lines, doubts = lines_around(table, constants), list[Finding]()
+    told = table.told.condition
+    for line in lines:
+        others = subject_of(line).others
+        if told and list(map(squash, others)) == [squash(told)]:
+            return Named(told, tuple(doubts[:1]))
+        if why := other_subject(line, generic_too=False):
+            alone = len(others) == 1 and not subject_of(line).conditions and not table.scope
+            as_such = [
+                answer("To read them as such", ("condition", name)) for name in others if alone
+            ]
+            doubts.append(subject_question(table, line, why, *as_such))
+        if len(named := subject_of(line).conditions) == 1:
+            (condition,) = named
+            return Named(condition, (*doubts[:1], *_against_plan(table, line, condition)))
+    notes = [line for line in table.footnotes[:_FOOTNOTES_READ] if not _cites_a_source(line)]
+    for line in notes:
+        if (chosen := filter_in(line)) and len(
+            named := subject_of(" ".join(chosen)).conditions
+        ) == 1:
+            return Named(next(iter(named)), tuple(doubts[:1]))
+    for line in lines:
+        if why := other_subject(line, generic_too=True):
+            doubts.append(subject_question(table, line, why))
+    default = table.told.condition or DEFAULT_CONDITION
+    for line in notes:
+        subject = subject_of(line)
+        if default not in subject.conditions and (subject.others or subject.conditions):
+            why = other_subject(line, False) or f"it is about {name_of(min(subject.conditions))}"
+            doubts.append(subject_question(table, line, why))
+    return Named(None, tuple(doubts[:1])) if doubts else _by_file_name(table, lines)
+
+
+def _cites_a_source(line: str) -> bool:
+    first = line.split()[0]
+    return terms(first).has("remark") and not fold(first).startswith(("not", "footnot", "anm"))
+
+
+def _against_plan(table: Table, line: str, condition: str) -> Iterator[Question]:
+    planned = table.saved and table.saved.told.condition
+    if planned and planned != condition:
+        problem = f"The plan is for cases of {planned}, but {quoted(line)} names {condition}."
+        yield table.ask(problem, otherwise="Correct the plan's condition, or the title.")
+
+
+def _by_file_name(table: Table, lines: list[str]) -> Named:
+    subject, told = subject_of(table.file_stem), table.told.condition
+    if len(subject.conditions) == 1 and not subject.others:
+        (named,) = subject.conditions
+        if named == (told or DEFAULT_CONDITION) or table.confirms("name"):
+            return Named(named, ())
+        question = table.ask(
+            f"Only the name of the file says that these are cases of {name_of(named)}.",
+            answer("If they are", table.confirm("name")),
+            answer(
+                f"If they are of {name_of(told or DEFAULT_CONDITION)}", table.confirm("subject")
+            ),
+            topic="subject",
+        )
+        return Named(None, (question,))
+    if (subject.others or subject.conditions) and (why := other_subject(table.file_stem, False)):
+        return Named(None, (subject_question(table, table.file_stem, why),))
+    # A net for subjects in words that we do not know.
+    titles = [line for line in lines if line in table.subject_lines and terms(line).rest]
+    if titles and not told:
+        name = name_of(DEFAULT_CONDITION)
+        text = f"{quoted(titles[-1])} names no condition, so the cases are read as {name}."
+        return Named(None, (Remark(table.place, text),))
+    return Named(None, ())
+
+
+def whatever_the_condition(table: Table, counted: set[str | None]) -> Iterator[Question]:
+    """What narrows a table of cases even where each has its own condition."""
+    for line in table.subject_lines:
+        subject = subject_of(line)
+        if subject.deaths and not terms(line).has("births", *OUTCOME_TERMS):
+            yield subject_question(table, line, f"it counts {quoted(subject.deaths)}")
+            return
+    for line in table.footnotes[:_FOOTNOTES_READ]:
+        subject, chosen = subject_of(line), filter_in(line)
+        if subject.excluded & counted:
+            yield subject_question(table, line, "it excludes the condition")
+        elif chosen and not subject_of(" ".join(chosen)).conditions:
+            yield subject_question(table, line, "it keeps only some of them")
+
+
+def births_of_a_subject(
+    table: Table, column: Column, constants: Sequence[str], alone: bool, many: bool
+) -> Iterator[Question]:
+    """Births with an anomaly, or under a footer's filter, are not all births.
+
+    Unless the births stand `alone`, the titles speak of the cases beside them.
+    """
+    lines = [column.heading, *(lines_around(table, constants) if alone else ())]
+    clues = [line for line in lines if _narrows_births(line, many or column.leaf == "births")]
+    footer = [line for line in table.footnotes[:_FOOTNOTES_READ] if alone and filter_in(line)]
+    for line in (*footer, *clues):
+        subject = subject_of(line)
+        answers = [answer("If they are all live births after all", table.confirm("subject"))]
+        if len(subject.conditions) == 1 and not subject.others:
+            as_cases = table.option_to_tell("live_cases")
+            answers.insert(0, answer("If they are the live-born cases", as_cases))
+        yield table.ask(
+            f"Going by {quoted(line)}, these are only some of the births.",
+            *answers,
+            column=column,
+            otherwise="Otherwise supply all births.",
+            topic="subject",
+        )
+        return
+
+
+def _narrows_births(line: str, surely_many: bool) -> bool:
+    subject = subject_of(line)
+    if not (subject.generic or subject.others or subject.conditions):
+        return False
+    linked = terms(line).has("births") and bool(_WITH.search(fold(line)))
+    # A few births under a trisomy's name are asked about as births or cases.
+    return linked or (not surely_many and not subject.conditions)
+
+
+def standing_in_titles(table: Table) -> Iterator[Question]:
+    for line in (table.place.sheet or "", *table.subject_lines):
+        if standing := standing_of_title(line):
+            yield table.ask(
+                f"Going by {quoted(line)}, some or all of these are {standing}.",
+                answer("If they are to be counted all the same", table.confirm("standing")),
+                otherwise="Otherwise leave them out.",
+                topic="standing",
+            )
+            return

@@ -1,0 +1,73 @@
+"""From open files to one plan, with what guessing found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import NamedTuple
+
+from audit.errors import InputError, Place
+from audit.intake.findings import Finding, findings_in
+from audit.intake.guess.files import guess_file
+from audit.intake.guess.guessed import Guessed
+from audit.intake.guess.periods import years_in_names
+from audit.intake.guess.together import settled_together
+from audit.intake.inputs import Input, Opened, open_input
+from audit.intake.layout.edits import over
+from audit.intake.layout.table import Setting
+from audit.intake.plan.model import Plan
+from audit.intake.plan.saved import SavedPlan
+from audit.intake.plan.told import Told
+
+
+class Draft(NamedTuple):
+    plan: Plan
+    files: list[Opened]
+    tables: list[Guessed]
+    findings: list[Finding]
+
+
+def guess(inputs: Sequence[Input], told: Told, saved: SavedPlan | None, stack: ExitStack) -> Draft:
+    told = over(told, saved.told) if saved else told
+    if told.suppressed_as is not None:  # to give missing cells a value is to accept them
+        told = replace(told, confirmed=(*told.confirmed, ("missing", "")))
+    files, found = _opened(inputs, told, saved, stack)
+    years = years_in_names([file.name for file in files])
+    tables, passed_over = list[Guessed](), list[tuple[Place, str]]()
+    for file in files:
+        setting = Setting(told, saved, len(inputs) > 1, year_in_name=years.get(file.name))
+        guessed = guess_file(file.grids, setting)
+        tables += guessed.tables
+        passed_over += guessed.passed_over
+        found += guessed.findings
+    tables = settled_together(tables)
+    plan = Plan(
+        tuple(table.plan for table in tables),
+        tuple(passed_over),
+        told.sheets,
+        told.encoding,
+        told.registries,
+        told.renames,
+        told.suppressed_as,
+        next((tuple(file.positions.items()) for file in files if file.positions), ()),
+    )
+    return Draft(plan, files, tables, found)
+
+
+def _opened(
+    inputs: Sequence[Input], told: Told, saved: SavedPlan | None, stack: ExitStack
+) -> tuple[list[Opened], list[Finding]]:
+    files, found = list[Opened](), list[Finding]()
+    for number, given in enumerate(inputs, start=1):
+        name = f"data frame {number}" if len(inputs) > 1 else "data frame"
+        try:
+            file = open_input(given, name, told.encoding, saved, stack)
+        except InputError as error:
+            found += findings_in(error)
+            continue
+        if same := next((other for other in files if other.sha256() == file.sha256()), None):
+            found.append(f"{file.name} has the same content as {same.name}, so it is read once.")
+        else:
+            files.append(file)
+    return files, found

@@ -1,0 +1,1 @@
+"""Reads records in batches, and adds them up into entries."""

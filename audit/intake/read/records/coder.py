@@ -1,0 +1,148 @@
+"""Turns a batch of records into their coded fields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import polars as pl
+
+from audit.intake.cells.ages import is_unknown
+from audit.intake.cells.dates import TIME_OF_DAY, read_date
+from audit.intake.cells.diagnoses import Diagnosis, merged, read_diagnosis
+from audit.intake.cells.distinct import Distinct
+from audit.intake.cells.outcomes import read_outcome
+from audit.intake.grids.grid import is_error
+from audit.intake.plan.model import ColumnPlan, TablePlan
+from audit.intake.plan.roles import PACKED
+from audit.intake.read.records import coding
+from audit.intake.read.records.coding import BAD, NONE, OUTCOMES, TIMINGS, is_yes
+from audit.intake.registry_names import registry_name
+from audit.intake.vocabulary import squash
+
+_TERMINATION = OUTCOMES.index("termination")
+
+
+class Coder:
+    """A registry or a diagnosis is coded as its position in `registries` or `diagnoses`."""
+
+    def __init__(self, plan: TablePlan, order: str, epoch_1904: bool) -> None:
+        self.plan, self.order, self._epoch_1904 = plan, order, epoch_1904
+        self.registries: dict[str, int] = {}
+        shared = frozenset([plan.condition] if plan.condition else [])
+        self.diagnoses = {Diagnosis(conditions=shared): 0}
+        self.dates_met: set[str] = set()
+        self._told = {squash(theirs): ours for ours, theirs in plan.outcome_codes}
+
+    @property
+    def is_case(self) -> pl.Expr:
+        codes = [code for diagnosis, code in self.diagnoses.items() if diagnosis.conditions]
+        return pl.col("diagnosis").is_in(codes)
+
+    def read(self, batch: pl.DataFrame) -> pl.DataFrame:
+        plan = self.plan
+        date = pl.lit(NONE, pl.Int32)
+        for column in reversed(plan.having("date")):
+            given = _coded(batch, column, self._date)
+            date = pl.when(given == NONE).then(date).otherwise(given)
+        records = batch.select(
+            "row",
+            registry=_coded(batch, plan.one("registry"), self._registry),
+            year=_coded(batch, plan.one("year"), partial(coding.year_code, plan.twelve_months)),
+            age=_coded(batch, plan.one("maternal_age"), coding.age_code),
+            outcome=self._outcomes(batch),
+            diagnosis=self._diagnoses(batch),
+            date=date,
+            born=_coded(batch, plan.one("mother_birth_date"), self._date),
+        )
+        reached = plan.age_definition == "reached" and bool(plan.one("maternal_age"))
+        return records.with_columns(*coding.derived(reached), timing=self._timings(batch, records))
+
+    def _outcomes(self, batch: pl.DataFrame) -> pl.Expr:
+        marks = [column for column in self.plan.having("mark", "date") if column.means]
+        unmarked = (
+            "unknown" if any(c.means == "live" for c in marks) else self.plan.outcome or "live"
+        )
+        outcome = _coded(batch, self.plan.one("outcome"), self._outcome, OUTCOMES.index(unmarked))
+        for code, column in sorted((OUTCOMES.index(str(c.means)), c.letter) for c in marks):
+            mark = self.plan.column(column)
+            is_marked = _coded(batch, mark, self._is_dated if mark.role == "date" else is_yes) == 1
+            outcome = pl.when(is_marked).then(code).otherwise(outcome)
+        return outcome
+
+    def _timings(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.Expr:
+        """Only a termination's length matters, and births have none."""
+        column, untimed = self.plan.one("gestation_weeks"), TIMINGS.index("untimed")
+        terminated = records["outcome"] == _TERMINATION
+        if column is None or not terminated.any():
+            return pl.lit(untimed, pl.Int32)
+        read = coding.timing_code_from_days if column.unit == "days" else coding.timing_code
+        return pl.when(terminated).then(_coded(batch, column, read)).otherwise(untimed)
+
+    def _diagnoses(self, batch: pl.DataFrame) -> pl.Expr:
+        """Few records differ in what matters here, so each pair of codes is merged once."""
+        codes: pl.Series | None = None
+        for column in self.plan.having("diagnosis", "flag"):
+            read = (
+                partial(coding.flagged, column.means, self.plan.yes)
+                if column.means
+                else self._diagnosis
+            )
+            texts = Distinct(batch[column.letter])
+            own = texts.spread([self._code_of(read(text)) for text in texts.texts], pl.Int32)
+            if codes is not None:
+                known = list(self.diagnoses)
+                pairs = codes.cast(pl.Int64) * len(known) + own
+                both = {
+                    pair: self._code_of(merged(*(known[at] for at in divmod(pair, len(known)))))
+                    for pair in pairs.unique()
+                }
+                own = pairs.replace_strict(both, return_dtype=pl.Int32) if both else own
+            codes = own
+        return pl.lit(0 if codes is None else codes, pl.Int32)
+
+    def _diagnosis(self, text: str) -> Diagnosis:
+        if _unless_error(text) == text:
+            return read_diagnosis(text)
+        return Diagnosis(unread="missing" in self.plan.confirmed)
+
+    def _code_of(self, diagnosis: Diagnosis) -> int:
+        return self.diagnoses.setdefault(diagnosis, len(self.diagnoses))
+
+    def _registry(self, text: str) -> int:
+        if not text:
+            return NONE
+        return self.registries.setdefault(registry_name(text), len(self.registries))
+
+    def _date(self, text: str) -> int:
+        if not text.strip("9x?/.- ") or (
+            not text[0].isdecimal() and (is_unknown(text) or is_error(text))
+        ):
+            return NONE
+        self.dates_met.add(text)
+        return read_date(text, self.order, self._epoch_1904) or BAD
+
+    def _is_dated(self, text: str) -> bool:
+        return self._date(text) != NONE
+
+    def _outcome(self, text: str) -> int:
+        outcome = self._told.get(squash(text)) or read_outcome(_unless_error(text))
+        return OUTCOMES.index(outcome) if outcome else BAD
+
+
+def _unless_error(text: str) -> str:
+    """An error cell is asked about apart."""
+    return "" if text.startswith("#") and is_error(text) else text
+
+
+def _coded(
+    batch: pl.DataFrame, column: ColumnPlan | None, read: Callable[[str], int], absent: int = NONE
+) -> pl.Expr:
+    if column is None:
+        return pl.lit(absent, pl.Int32)
+    texts = batch[column.letter]
+    if column.role in ("date", "mother_birth_date") and texts.head(200).str.contains(":").any():
+        texts = texts.str.replace(TIME_OF_DAY, "")
+    if column.unit == PACKED:
+        texts = texts.str.replace(r"^(\d{5})$", "0${1}")
+    return pl.lit(Distinct(texts).map(lambda text: read(_unless_error(text)), pl.Int32))

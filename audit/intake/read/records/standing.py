@@ -1,0 +1,109 @@
+"""Watches the unread columns of the cases for marks such as "suspected" or "non-resident"."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from audit.intake.cells.standing import standing_of, standing_of_title
+from audit.intake.findings import (
+    Finding,
+    Remark,
+    answer,
+    as_role,
+    confirming,
+    leaving_out,
+    rows_text,
+)
+from audit.intake.layout.header import Line
+from audit.intake.log import quoted
+from audit.intake.plan.model import ColumnPlan, TablePlan
+from audit.intake.plan.roles import UNREAD
+from audit.intake.vocabulary import clean
+from audit.questions import Question
+from audit.text import counted, listed
+
+_FEW_CLASSES = range(2, 7)
+_MOST_TEXTS = 20_000
+_LONGEST_CLASS = 40
+
+
+def watched(plan: TablePlan) -> list[ColumnPlan]:
+    """To keep rows by a column's values is to have decided about it."""
+    decided = {letter for letter, wanted in plan.filters if wanted.keep}
+    return [
+        c for c in plan.having(UNREAD, "ignore") if c.letter.isupper() and c.letter not in decided
+    ]
+
+
+def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]:
+    """`cases` has the watched columns of the records that are cases."""
+    sorting = []
+    for column in watched(plan):
+        counts = cases[column.letter].value_counts(name="n", sort=True).head(_MOST_TEXTS)
+        classes = Counter[str]()
+        for text, count in counts.iter_rows():
+            classes[clean(text)] += count
+        marks = {
+            text: its for text in classes if text and (its := standing_of(column.heading, text))
+        }
+        if marks:
+            question = _question(plan, column, cases, classes, marks)
+            decided = column.role == "ignore" or "standing" in plan.confirmed
+            yield Remark(question.place, f"{question.problem} All count.") if decided else question
+        elif column.role == UNREAD and len(classes) in _FEW_CLASSES and len(classes) < cases.height:
+            sorting.append(quoted(column.name))
+    if sorting and plan.kind == "cases":
+        yield Remark(
+            plan.place,
+            f"Not read, but sorting the cases into a few classes: {listed(sorting, 12)}. If one "
+            "marks cases that should not count, leave them out with --where.",
+        )
+
+
+def _question(
+    plan: TablePlan,
+    column: ColumnPlan,
+    cases: pl.DataFrame,
+    classes: Mapping[str, int],
+    marks: Mapping[str, str],
+) -> Question:
+    raw = [text for text in cases[column.letter].unique().drop_nulls() if clean(text) in marks]
+    rows = cases.filter(pl.col(column.letter).is_in(raw))["row"].to_list()
+    # Free text may hold a name or an identifier, which no message shows.
+    are_classes = len(marks) <= 8 and all(
+        len(text) <= _LONGEST_CLASS
+        and (classes[text] > 1 or len(text.split()) < 3)
+        and ((len(classes) in (1, *_FEW_CLASSES) and classes[text] > 1) or not _has_numbers(text))
+        for text in marks
+    )
+    standings = listed(dict.fromkeys(marks.values()), joiner="or")
+    problem = f"This column marks {counted(len(rows), 'case')} as {standings}: {rows_text(rows)}."
+    answers = [answer("If they are to be counted too", as_role("ignore", column.handle))]
+    if are_classes:
+        answers.insert(
+            0, answer("To leave them out", *(leaving_out(column.handle, t) for t in marks))
+        )
+    otherwise = "" if are_classes else "Otherwise remove those rows."
+    return Question(plan.at(rows[0], column), problem, tuple(answers), otherwise, "standing")
+
+
+def _has_numbers(text: str) -> bool:
+    """Other than a karyotype's, or a lone 0 or 1."""
+    return len(text) > 1 and any(map(str.isdecimal, text.removeprefix("46")))
+
+
+def sections_set_apart(plan: TablePlan, notes: list[Line], last_case: int) -> Iterator[Question]:
+    """A line such as "Excluded cases" may stand above more records."""
+    for line in notes if "standing" not in plan.confirmed else ():
+        if line.row < last_case and (standing := standing_of_title(line.text)):
+            yield Question(
+                plan.at(line.row),
+                f"This line marks the records below it as {standing}.",
+                (answer("If they are to be counted too", confirming("standing", plan.scope)),),
+                "Otherwise remove them.",
+                "standing",
+            )
+            return

@@ -1,0 +1,158 @@
+"""Counts records batch by batch, so that a file of any length takes little memory."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import polars as pl
+
+from audit.intake.findings import Finding, Remark, Skipped, rows_text
+from audit.intake.grids.grid import Grid
+from audit.intake.layout.header import Line
+from audit.intake.plan.model import TablePlan
+from audit.intake.plan.roles import PRIVATE_ROLES, UNREAD
+from audit.intake.progress import with_progress
+from audit.intake.read.filters import filtered
+from audit.intake.read.records import faults, standing
+from audit.intake.read.records.coder import Coder
+from audit.intake.read.records.coding import BAD, FIELDS, NONE
+from audit.intake.read.records.other_rows import MOST_CELLS_IN_A_NOTE, not_records
+from audit.intake.read.records.years_above import with_years_written_out
+from audit.intake.read.unsplit import rows_in_another_delimiter
+from audit.names import name_key
+
+_IS_BAD = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD)
+_IS_AGELESS = pl.col("age") == NONE
+
+
+class Tally:
+    """The records of one table under one order of day and month.
+
+    `counts` has the cases one by one, with their dates and a hash of their identifier, and the
+    other records counted by their `FIELDS`. `births` has the hashed identifiers of birth records.
+    """
+
+    def __init__(self, plan: TablePlan, grid: Grid, order: str) -> None:
+        self.plan, self.coder = plan, Coder(plan, order, grid.epoch_1904)
+        self._parts = defaultdict[str, list[pl.DataFrame]](list)
+        self._troubles = defaultdict[tuple[str, str], list[pl.DataFrame]](list)
+        self._notes: list[Line] = []
+        self._found: list[Finding] = []
+        for batch in self._batches(grid):
+            batch, found = filtered(plan, batch)
+            self._found += found
+            if not self._count_alike(batch, bool(grid.delimiter)):
+                self._count_each(batch, bool(grid.delimiter))
+        others = pl.concat(self._parts["others"]).group_by(FIELDS)
+        self.counts = pl.concat(
+            [others.agg(pl.col("row").min(), pl.col("records").sum()), *self._parts["cases"]],
+            how="diagonal",
+        )
+        self.months, self.births = self._parts["months"], self._parts["births"]
+        self.findings = [*self._found, *self._account()]
+
+    def _batches(self, grid: Grid) -> Iterator[pl.DataFrame]:
+        first, year = self.plan.first_row, self.plan.one("year")
+        batches = (
+            batch.filter(pl.col("row") >= first)
+            if batch.height and batch["row"][0] < first
+            else batch
+            for batch in with_progress(grid.batches(), grid.place.file)
+        )
+        return (
+            with_years_written_out(batches, year.letter) if year and year.filled_down else batches
+        )
+
+    def _count_alike(self, batch: pl.DataFrame, has_delimiter: bool) -> bool:
+        """Births that say the same are read once. False if any row needs a look of its own."""
+        plan = self.plan
+        letters = [c.letter for c in plan.columns if c.role not in (UNREAD, "ignore")]
+        if plan.kind != "births" or plan.having(*PRIVATE_ROLES) or not letters:
+            return False
+        # Twice as quick as grouping by the texts. The chance that two of 50,000 different rows
+        # share their 64 bits is 1 in 10^10.
+        hashed = pl.DataFrame({"hash": batch.select(letters).hash_rows()}).with_row_index("at")
+        groups = hashed.group_by("hash").agg(pl.col("at").min(), records=pl.len()).sort("at")
+        alike = batch[groups["at"]]
+        records = self.coder.read(alike).with_columns(groups["records"], groups["hash"])
+        filled = alike.select(pl.sum_horizontal(pl.col(letters).str.contains(r"\S"))).to_series()
+        is_short = _IS_AGELESS & (filled <= MOST_CELLS_IN_A_NOTE)
+        if records.select((_IS_BAD | is_short).any()).item():
+            return False
+        is_wider = batch.width - 1 > len(plan.columns) or not plan.columns[-1].heading
+        self._keep(faults.troubles_in(plan, batch if is_wider else alike, has_delimiter))
+        self._add_others(alike, records)
+        cases = batch.filter(
+            hashed["hash"].is_in(records.filter(self.coder.is_case)["hash"].implode())
+        )
+        self._add_cases(cases, self.coder.read(cases))
+        return True
+
+    def _count_each(self, batch: pl.DataFrame, has_delimiter: bool) -> None:
+        plan, records = self.plan, self.coder.read(batch)
+        is_doubtful = records.select(_IS_BAD | _IS_AGELESS).to_series()
+        if is_doubtful.any():
+            empty, notes = not_records(plan, batch.filter(is_doubtful))
+            self._notes += notes
+            if others := empty + [line.row for line in notes]:
+                keep = ~batch["row"].is_in(others)
+                batch, records = batch.filter(keep), records.filter(keep)
+            self._keep(faults.bad_cells(plan, batch, records, self.coder.is_case))
+        self._keep(faults.troubles_in(plan, batch, has_delimiter))
+        self._add_others(batch, records.with_columns(records=pl.lit(1, pl.UInt32)))
+        is_case = records.select(self.coder.is_case).to_series()
+        self._add_cases(batch.filter(is_case), records.filter(is_case))
+        if plan.one("date"):
+            by_day = records.group_by("registry", "date").agg(records=pl.len())
+            self._parts["months"].append(by_day)
+        for column in plan.having("id")[:1] if plan.kind == "births" else ():
+            name = batch[column.letter].str.strip_chars()
+            names = pl.Series(list(map(name_key, self.coder.registries)), dtype=pl.String).hash()
+            registry = names.gather(records["registry"].replace(NONE, None))
+            hashes = pl.DataFrame([name, registry, records["year"]]).hash_rows()
+            ids = pl.DataFrame({"id": hashes, "row": batch["row"]})
+            self._parts["births"].append(ids.filter(name != ""))
+
+    def _add_others(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
+        counts = records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum())
+        self._parts["others"].append(counts.filter(~self.coder.is_case))
+        unread = [n for its, n in self.coder.diagnoses.items() if its.unread and not its.conditions]
+        if unread:
+            self._keep(
+                faults.near_misses(self.plan, batch.filter(records["diagnosis"].is_in(unread)))
+            )
+
+    def _add_cases(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
+        ids = {}
+        for number, column in enumerate(self.plan.having("id")):
+            name = batch[column.letter].str.to_lowercase().str.replace_all(r"\s|^\s*0+\B", "")
+            ids[f"id {number}"] = name.hash().set((name == "").fill_null(True), None)
+        cases = records.select(*FIELDS, "row", "date", "born", records=pl.lit(1, pl.UInt32), **ids)
+        self._parts["cases"].append(cases)
+        watched = [column.letter for column in standing.watched(self.plan)]
+        self._parts["watched"].append(batch.select("row", *watched))
+
+    def _keep(self, troubles: faults.Troubles) -> None:
+        for key, rows in troubles:
+            if rows.height:
+                self._troubles[key].append(rows)
+
+    def _account(self) -> Iterator[Finding]:
+        plan, notes, cases = self.plan, self._notes, pl.concat(self._parts["watched"])
+        for (kind, letter), rows in self._troubles.items():
+            yield from faults.worded(plan, kind, letter, pl.concat(rows))
+        if (column := plan.one("registry")) and self.coder.registries:
+            counted = self.counts.filter(
+                self.coder.is_case | (plan.kind == "births"), registry=NONE
+            )
+            unnamed = counted.select("row", pl.lit("").alias(column.letter))
+            yield from faults.worded(plan, "unnamed", column.letter, unnamed)
+        yield from standing.standing_of_cases(plan, cases)
+        yield from standing.sections_set_apart(plan, notes, cases["row"][-1] if cases.height else 0)
+        lines = [(line.row, line.text) for line in notes]
+        yield from rows_in_another_delimiter(plan.place, len(plan.columns), lines)
+        yield from (Skipped(plan.at(line.row), "not a record") for line in notes)
+        if notes:
+            which = rows_text([line.row for line in notes])
+            yield Remark(plan.place, f"Passed over as notes or totals: {which}.")

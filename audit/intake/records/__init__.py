@@ -1,1 +1,0 @@
-"""From one row per case or birth to entries."""

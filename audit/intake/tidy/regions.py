@@ -1,0 +1,84 @@
+"""Finds a region that stands beside its own parts, so that it is not added to them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from audit.dataset import AGE
+from audit.intake.entries import ALL_MEASURES, TOTAL, Piece
+from audit.intake.findings import Caveat, Finding, Remark
+from audit.intake.log import quoted
+from audit.names import name_key
+from audit.text import listed
+
+REGION_AND_PARTS = "One registry is the sum of others in this file, so they must not be pooled."
+_ENOUGH_TO_TELL = 50
+_MOST_ROWS = 200_000
+_CELL = ["year_from", "year_to", *AGE, "condition"]
+
+
+def without_regions(
+    pieces: list[Piece], wanted: Sequence[str]
+) -> tuple[list[Piece], list[Finding]]:
+    """One table's pieces. A region goes if the table shows that it is a subtotal, unless it is
+    `wanted`; otherwise it is a registry like any other, with a warning.
+    """
+    if not pieces or sum(frame.height for frame, _ in pieces) > _MOST_ROWS:
+        return pieces, []
+    rows = pl.concat([frame for frame, _ in pieces], how="diagonal").drop_nulls("registry")
+    measures = [name for name in ALL_MEASURES if name in rows.columns]
+    if rows["registry"].n_unique() < 2 or not measures or measures[0] == "reduction":
+        return pieces, []
+    rows = rows.sort("row").with_columns(count=pl.col(measures[0]).clip(0).fill_null(0))
+    totals = dict(rows.group_by("registry", maintain_order=True).agg(pl.sum("count")).rows())
+    grand, regions = totals.pop(TOTAL, None), _regions(totals, rows)
+    if not regions:
+        return pieces, []
+    place, names = pieces[0][1].place, listed(map(quoted, regions))
+    adds_up = grand == sum(count for name, count in totals.items() if name not in regions)
+    asked_for = {name_key(name) for name in wanted} & set(map(name_key, regions))
+    if asked_for or not (adds_up or any(map(_is_indented, totals))):
+        text = f"The counts of {names} are the sums of those beside them."
+        caveats = [] if len(wanted) == 1 else [Caveat(place.file, REGION_AND_PARTS)]
+        return pieces, [*caveats, Remark(place, text)]
+    keep = ~pl.col("registry").is_in(regions)
+    text = f"Left out as sums of their own parts: {names}. --registry NAME reads one."
+    return [(frame.filter(keep), origin) for frame, origin in pieces], [Remark(place, text)]
+
+
+def _is_indented(name: str) -> bool:
+    return name.startswith(("..", "- ", "· ", "• ", "> "))
+
+
+def _regions(totals: dict[str, float], rows: pl.DataFrame) -> list[str]:
+    """Smaller regions first, as they may be parts of larger ones."""
+    left, regions = list(totals), []
+    for name in sorted(totals, key=totals.__getitem__):
+        at = left.index(name)
+        for neighbours in (left[at + 1 :], left[:at][::-1], left[:at] + left[at + 1 :]):
+            parts = _adding_up_to(totals[name], neighbours, totals)
+            if parts and _is_their_sum(name, parts, rows):
+                regions.append(left.pop(at))
+                break
+    return [name for name in totals if name in regions]
+
+
+def _adding_up_to(total: float, names: list[str], totals: dict[str, float]) -> list[str]:
+    added = 0.0
+    for number, name in enumerate(names, start=1):
+        added += totals[name]
+        if added >= total:
+            return names[:number] if added == total >= _ENOUGH_TO_TELL else []
+    return []
+
+
+def _is_their_sum(name: str, parts: list[str], rows: pl.DataFrame) -> bool:
+    count, registry = pl.col("count"), pl.col("registry")
+    cells = rows.group_by(_CELL).agg(
+        own=count.filter(registry == name).sum(), added=count.filter(registry.is_in(parts)).sum()
+    )
+    marked = all(map(_is_indented, parts)) and not _is_indented(name)
+    telling = len(parts) > 1 and (cells["own"] > 0).sum() > 2
+    return bool(marked or telling) and bool((cells["own"] == cells["added"]).all())
