@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple
 
-from audit.errors import InputError, Place
+from audit.errors import Fault, InputError, Place
 from audit.intake.findings import Finding, findings_in
 from audit.intake.guess.files import guess_file
 from audit.intake.guess.guessed import Guessed
@@ -19,6 +19,7 @@ from audit.intake.layout.table import Setting
 from audit.intake.plan.model import Plan
 from audit.intake.plan.saved import SavedPlan
 from audit.intake.plan.told import Told
+from audit.text import listed
 
 
 class Draft(NamedTuple):
@@ -42,6 +43,7 @@ def guess(inputs: Sequence[Input], told: Told, saved: SavedPlan | None, stack: E
         passed_over += guessed.passed_over
         found += guessed.findings
     tables = settled_together(tables)
+    found += _layout_not_found(saved, tables)
     plan = Plan(
         tuple(table.plan for table in tables),
         tuple(passed_over),
@@ -53,6 +55,15 @@ def guess(inputs: Sequence[Input], told: Told, saved: SavedPlan | None, stack: E
         next((tuple(file.positions.items()) for file in files if file.positions), ()),
     )
     return Draft(plan, files, tables, found)
+
+
+def _layout_not_found(saved: SavedPlan | None, tables: list[Guessed]) -> list[Fault]:
+    layouts = [table for table in saved.tables if table.other_columns] if saved else []
+    if not (saved and layouts and tables) or any(its.table.saved in layouts for its in tables):
+        return []
+    needed = listed(layouts[0].recognised_by if not layouts[0].choices else ["checkboxes"], 9)
+    problem = f"No table has the headings of the plan {saved.name}: {needed.replace('|', ' or ')}."
+    return [Fault(tables[0].plan.place, problem, "Check the file, or leave out --plan.")]
 
 
 def _opened(

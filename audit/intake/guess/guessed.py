@@ -16,14 +16,14 @@ from audit.questions import Question
 
 class Guessed(NamedTuple):
     """While a question is open, the plan takes its likeliest answer, so that reading can go on
-    and raise the rest. `years` and `like_births` are for what only all the tables can settle.
+    and raise the rest. `years` and the share `affected` are for what only all the tables can settle.
     """
 
     table: Table
     plan: TablePlan
     findings: tuple[Finding, ...]
     years: Years
-    like_births: bool = False
+    affected: float = 1.0
 
 
 def guessed(table: Table, plan: TablePlan, findings: Iterable[Finding], years: Years) -> Guessed:

@@ -11,6 +11,7 @@ from audit.intake.plan.model import RECORD_KINDS
 from audit.questions import Question
 from audit.years import period_text
 
+_MOST_AFFECTED, _USUALLY_AFFECTED = 0.3, 0.04
 _OF_A_WHOLE_SHEET = ("subject", "standing", "counts")
 
 
@@ -27,18 +28,17 @@ def _noting(guessed: Guessed, finding: Finding) -> Guessed:
 def _with_kinds_of_records(tables: list[Guessed]) -> list[Guessed]:
     """--records births speaks of the tables that could be births: in those, most are unaffected."""
     records = [guessed for guessed in tables if guessed.plan.kind in RECORD_KINDS]
-    any_like_births = any(guessed.like_births for guessed in records)
+    any_like_births = any(guessed.affected < _MOST_AFFECTED for guessed in records)
 
     def settled(guessed: Guessed) -> Guessed:
         told, saved = guessed.table.told.records, guessed.table.saved
-        if guessed.table.is_planned and saved and (not told or len(tables) > 1):
+        if saved and saved in guessed.table.setting.saved_tables and (not told or len(tables) > 1):
             are_births = saved.kind == "births"
         elif told:
-            are_births = told == "births" and (guessed.like_births or not any_like_births)
+            could_be = guessed.affected < _MOST_AFFECTED or not any_like_births
+            are_births = told == "births" and could_be
         else:
-            alone = len(tables) == 1 or guessed.table.setting.plan is not None
-            by_layout = saved is not None and saved.kind == "births"
-            are_births = by_layout and guessed.like_births and (alone or not _other_births(tables))
+            are_births = _is_whole_layout_of_births(guessed) and not _other_births(tables)
         if are_births:
             return as_births(guessed)
         if told == "births":
@@ -47,6 +47,13 @@ def _with_kinds_of_records(tables: list[Guessed]) -> list[Guessed]:
         return as_cases(guessed)
 
     return [settled(g) if g.plan.kind in RECORD_KINDS else g for g in tables]
+
+
+def _is_whole_layout_of_births(guessed: Guessed) -> bool:
+    """An extract of the births with anomalies has the same layout."""
+    saved, rows = guessed.table.saved, guessed.table.body.height
+    usual = guessed.affected < _USUALLY_AFFECTED + 2 / rows < 1
+    return saved is not None and saved.kind == "births" and usual and guessed.affected < 0.5
 
 
 def _other_births(tables: list[Guessed]) -> bool:

@@ -79,6 +79,11 @@ def tables_of(first: Table) -> Iterator[Table]:
     table = replace(first, body=_after(frame, first.header.last_row))
     if len(letters_of(frame)) > len(first.columns):
         table = _table(grid, first.header, frame, setting)
+    # A sheet of endless tables would take minutes to cut up, so its headings are counted first.
+    for column in [column for column in table.columns if len(column.heading) > 2][:1]:
+        headed = (table.body[column.letter] == column.leaf).sum()
+        if headed >= limits.TABLES_PER_SHEET:
+            raise limits.past_limit(grid.place, "The sheet", limits.TABLES_PER_SHEET, "tables")
     outer: tuple[str, ...] = ()
     for _ in range(limits.TABLES_PER_SHEET):
         body = table.body

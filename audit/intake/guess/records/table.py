@@ -38,7 +38,6 @@ _FIELD_ROLES = (*SINGLE_ROLES, *PRIVATE_ROLES, "diagnosis", "flag", "mark", "ign
 _OUTCOME_NAMES = {ours: name for name, ours in OUTCOME_NAMES.items()}
 _LINES_AT_FOOT = 60
 _ROWS_SAMPLED = 5_000
-_MOST_AFFECTED = 0.3
 
 
 def guess_records(table: Table) -> Guessed:
@@ -78,9 +77,7 @@ def guess_records(table: Table) -> Guessed:
     )
     labels = periods.distinct_labels(table.body.head(_ROWS_SAMPLED), table.having("year"))
     years = periods.years_of(table, labels, [stated.period])
-    return guessed(table, plan, found, years)._replace(
-        like_births=_affected(table) < _MOST_AFFECTED
-    )
+    return guessed(table, plan, found, years)._replace(affected=_affected(table))
 
 
 def _with_footnotes(table: Table) -> Table:
