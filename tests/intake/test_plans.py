@@ -253,7 +253,10 @@ def test_a_standard_layout_is_known_by_its_headings(tmp_path, name):
     file = written(tmp_path, LAYOUT[name])
     assert audit.inspect(file).tables["tables"]["layout"].item() == name
     for options in ({}, {"plan": name}):
-        assert found(file, **options) == {(2020, "30", "t21", "live_cases"): 1}
+        assert found(file, **options)[2020, "30", "t21", "live_cases"] == 1
+    # Unless the plan is named, a file of little but cases is an extract, and not all births.
+    assert "births" not in audit.inspect(file).columns
+    assert ("births" in audit.inspect(file, plan=name).columns) == (name in ("sinasc", "us-births"))
 
 
 def test_a_named_layout_that_no_file_has_is_refused(tmp_path):
