@@ -152,7 +152,7 @@ class Dataset:
         """This data with its gaps filled in, and a caveat that says so. None leaves them."""
         if each is None or self.gaps.is_empty():
             return self
-        caveat = f"Suppressed or missing cells were taken as {each:g} (--suppressed-as)."
+        caveat = suppressed_caveat(each)
         affected = set(self.gaps["registry"])
         return replace(
             self,
@@ -166,6 +166,10 @@ class Dataset:
                 for source in self.sources
             ),
         )
+
+
+def suppressed_caveat(each: float) -> str:
+    return f"Suppressed or missing cells were taken as {each:g} (--suppressed-as)."
 
 
 def whole_sums(*names: str) -> list[pl.Expr]:

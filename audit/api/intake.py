@@ -1,11 +1,11 @@
 """Seeing how files are read, and a blank one to fill in."""
 
-import os
 from dataclasses import dataclass
 from typing import Unpack
 
 import polars as pl
 
+from audit.api.lists import ListOptions, paths_among
 from audit.api.options import FileOptions, Inputs, flattened, given, reading_of
 from audit.errors import Fault, InputError
 from audit.files import PathLike, written_whole
@@ -15,6 +15,10 @@ from audit.intake.plan.model import Plan
 from audit.intake.template import write_blank
 from audit.questions import Question
 from audit.result import Result
+
+
+class InspectOptions(FileOptions, ListOptions, total=False):
+    pass
 
 
 @dataclass(frozen=True)
@@ -32,19 +36,19 @@ class Guess:
 
 
 def inspect(
-    *files: Inputs, save_plan: PathLike | None = None, **options: Unpack[FileOptions]
+    *files: Inputs, save_plan: PathLike | None = None, **options: Unpack[InspectOptions]
 ) -> Result:
     """The rows as understood. Nothing is stored; a suppressed cell is null and named in `missing`.
 
     The result's `tables` are `tables` and `columns`, on how each was read, and `skipped`.
     `save_plan` is a TOML file to write, which `plan` reads next year's files by.
     """
-    reading = reading_of(files, given(options, FileOptions))
+    chosen = given(options, InspectOptions)
+    reading = reading_of(files, chosen)
     result = inspection(reading)
     if save_plan is not None:
         text = reading.plan.to_toml()
-        inputs = [file for file in flattened(files) if isinstance(file, str | os.PathLike)]
-        with written_whole(save_plan, inputs) as scratch:
+        with written_whole(save_plan, paths_among(flattened(files), chosen)) as scratch:
             scratch.write_bytes(text.encode())
     return result
 

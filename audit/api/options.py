@@ -13,6 +13,7 @@ from typing import Any, cast
 import polars as pl
 
 from audit.ages import AgeRange
+from audit.api.lists import with_lists
 from audit.ascertainment.given_tables import OwnTable
 from audit.ascertainment.method import Method
 from audit.completion.study import Study
@@ -106,7 +107,8 @@ def reading_of(files: Iterable[Inputs], options: Mapping[str, Any]) -> Reading:
         condition=chosen_condition(options) if "condition" in options else None,
         suppressed_as=_suppressed_as(options),
     )
-    return read(flattened(files), told, open_plan(options["plan"]) if "plan" in options else None)
+    inputs, told = with_lists(flattened(files), told, options)
+    return read(inputs, told, open_plan(options["plan"]) if "plan" in options else None)
 
 
 def read_files(files: Iterable[Inputs], options: Mapping[str, Any]) -> Dataset:
@@ -123,11 +125,9 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
 
     The database is read where it lies, so no load can change it until this ends.
     """
-    years = YearRange.parse(options["years"]) if "years" in options else None
-    ages = AgeRange.parse(options["ages"]) if "ages" in options else None
-    condition = chosen_condition(options)
+    selection = _selection(options)
     if inputs := flattened(files):
-        yield _with_known_condition(Study.of(read_files(inputs, options), years, ages, condition))
+        yield study_of(read_files(inputs, options), options)
         return
     if unusable := _reading_options(options):
         flags = listed("--" + name.replace("_", "-") for name in unusable)
@@ -137,11 +137,21 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
         stored = InDatabase.of(connection, registry_names(options.get("registry")))
         if not stored.registries:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
-        study = _with_known_condition(Study(stored, years, ages, condition))
+        study = _with_known_condition(Study(stored, *selection))
         each = _suppressed_as(options)
         if each is not None and not stored.table("gaps").is_empty():
             study = study.with_data(study.data.suppressed_as(each))
         yield study
+
+
+def study_of(data: Dataset, options: Mapping[str, Any]) -> Study:
+    return _with_known_condition(Study.of(data, *_selection(options)))
+
+
+def _selection(options: Mapping[str, Any]) -> tuple[YearRange | None, AgeRange | None, str]:
+    years = YearRange.parse(options["years"]) if "years" in options else None
+    ages = AgeRange.parse(options["ages"]) if "ages" in options else None
+    return years, ages, chosen_condition(options)
 
 
 def _with_known_condition(study: Study) -> Study:

@@ -6,6 +6,7 @@ from typing import Unpack
 
 import polars as pl
 
+from audit.api.lists import ListOptions
 from audit.api.options import Inputs, LoadOptions, flattened, given, read_files, registry_names
 from audit.errors import OptionError
 from audit.files import PathLike, write_csv
@@ -21,12 +22,16 @@ from audit.text import listed
 from audit.years import periods_text
 
 
+class LoadListOptions(LoadOptions, ListOptions, total=False):
+    pass
+
+
 def load(
     *files: Inputs,
     replace: bool = False,
     append: bool = False,
     dry_run: bool = False,
-    **options: Unpack[LoadOptions],
+    **options: Unpack[LoadListOptions],
 ) -> Result:
     """Store the files, all or nothing, creating the database if need be.
 
@@ -35,8 +40,8 @@ def load(
     late cases to those stored. `dry_run` stores nothing. With any of the three, the table
     `changes` has each period's totals before and after.
     """
-    chosen = given(options, LoadOptions)
-    if not flattened(files):
+    chosen = given(options, LoadListOptions)
+    if not flattened(files) and "list" not in chosen:
         raise OptionError("Name at least one file to load.")
     if replace and append:
         raise OptionError("Give --append for late cases or --replace for whole years, not both.")

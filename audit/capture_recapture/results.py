@@ -17,6 +17,11 @@ from audit.result import Result
 from audit.words import Sentence, say, together
 from audit.years import periods_text
 
+HOW_TO_GIVE_SOURCES = (
+    "Nothing says which sources knew each case.",
+    "Name the columns that do with --source COLUMN, or give a file for each source with "
+    "--list NAME=FILE and --match-on COLUMN.",
+)
 _POOR_FIT = 0.01
 _NO_MODEL = Model("", math.nan, math.nan, math.nan)
 
@@ -153,7 +158,4 @@ def _why_nothing(study: Study) -> str:
             f"No sources are given for {study.condition}. "
             f'Choose a condition that has them, as in --condition "{others[0]}".'
         )
-    return (
-        "Nothing says which sources knew each case. Name the columns that do with --source COLUMN, "
-        "or give a file for each source with --list NAME=FILE and --match-on COLUMN."
-    )
+    return " ".join(HOW_TO_GIVE_SOURCES)

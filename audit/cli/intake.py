@@ -9,7 +9,7 @@ import click
 
 import audit
 from audit.cli import options
-from audit.cli.output import print_heading, print_paragraph, print_table, show
+from audit.cli.output import print_any_table, print_heading, print_paragraph, print_table, show
 from audit.cli.tables import MISSING, Column, Row, words
 from audit.errors import Place
 from audit.questions import option_text
@@ -34,7 +34,7 @@ _HEADINGS = {
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@options.files_argument
 @click.option(
     "--all", "every_row", is_flag=True, help=f"Print every row, not the first {_ROWS_SHOWN}."
 )
@@ -46,6 +46,7 @@ _HEADINGS = {
 )
 @options.registry_option
 @options.condition_option
+@options.list_options
 @options.file_options
 @options.format_option
 def inspect(files: tuple[str, ...], form: str, every_row: bool, **given: Any) -> None:
@@ -58,7 +59,14 @@ def inspect(files: tuple[str, ...], form: str, every_row: bool, **given: Any) ->
 
     def for_people(result: Result) -> None:
         _print_reading(result)
-        _print_rows(result, len(result) if every_row else _ROWS_SHOWN)
+        overlaps = result.tables.get("overlaps")
+        if len(result) or overlaps is None:
+            _print_rows(result, len(result) if every_row else _ROWS_SHOWN)
+        if overlaps is not None:
+            print_heading(
+                f"The sources, in {counted(len(overlaps), 'row')}", space_above=bool(len(result))
+            )
+            print_any_table(overlaps if every_row else overlaps.head(_ROWS_SHOWN))
 
     show(audit.inspect(*files, **given), form, for_people)
     if plan := given["save_plan"]:
@@ -73,6 +81,7 @@ _KINDS = {
     "export": "An export",
     "cases": "Case records",
     "births": "Birth records",
+    "sources": "Cases by source",
 }
 
 

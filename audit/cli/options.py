@@ -92,6 +92,21 @@ def output_option(help_text: str, **settings: Any) -> Decorator:
     return click.option("-o", "--output", type=path, help=help_text, **settings)
 
 
+list_options = combined(
+    click.option(
+        "--list",
+        metavar="NAME=FILE",
+        multiple=True,
+        help="The cases that one source knows, in place of FILES. Repeat it for each source.",
+    ),
+    click.option(
+        "--match-on",
+        metavar="COLUMN",
+        multiple=True,
+        help="Rows that agree here, but for case and spacing, are one case. Repeatable. Where "
+        "files head it differently, write ONE=OTHER.",
+    ),
+)
 study_options = combined(files_argument, db_option, registry_option, years_option)
 file_options = combined(suppressed_option, reading_options)
 method_options = combined(

@@ -20,6 +20,13 @@ _OPTIONS = (
         help="Settle a doubt, as its question says: for all files, or one file or sheet. "
         "Repeatable.",
     ),
+    click.option(
+        "--source",
+        metavar="COLUMN",
+        multiple=True,
+        help="A column that says whether one source knew the case; repeat it for each. Given "
+        "once: a column that lists each case's sources.",
+    ),
     click.option("--year", metavar="YEAR", help="The year or period of a file that gives none."),
     click.option(
         "--sheet", metavar="NAME", multiple=True, help="Read this sheet of a workbook. Repeatable."

@@ -27,6 +27,11 @@ _MODELS_SHOWN = 8
     help="Fit this model alone: the pairs of sources that depend on each other, by name or "
     "position, or independent. Default: the one with the lowest AIC.",
 )
+@options.list_options
+@click.option("--missed-by", metavar="NAME", help="Write the cases that this source lacks, to -o.")
+@options.output_option(
+    "The .xlsx or .csv file for --missed-by. It holds identifiers.", required=False
+)
 @options.format_option
 @options.study_options
 @options.condition_option
@@ -40,6 +45,7 @@ def recapture(files: tuple[str, ...], form: str, **given: Any) -> None:
     \b
     Example:
       registry-audit recapture cases.csv --source lab --source hospital
+      registry-audit recapture --list lab=lab.csv --list ward=ward.csv --match-on id
     """
     result = audit.recapture(*files, **given)
     show(result, form, _print_estimates)

@@ -27,13 +27,14 @@ _CHANGES_SHOWN = 400
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@options.files_argument
 @options.db_option
 @options.registry_option
 @click.option("--replace", is_flag=True, help="Replace what is stored for the same years.")
 @click.option("--append", is_flag=True, help="Add late cases to those stored for the same years.")
 @click.option("--dry-run", is_flag=True, help="Show what would change, and store nothing.")
 @options.condition_option
+@options.list_options
 @options.file_options
 @options.format_option
 def load(files: tuple[str, ...], form: str, **given: Any) -> None:

@@ -17,6 +17,9 @@ _WHERE = {"file": str, "sheet": str}
 def inspection(reading: Reading) -> Result:
     data, plan = reading.data(), reading.plan
     tables = {"tables": _tables(plan), "columns": _columns(plan), "skipped": _skipped(reading)}
+    if not data.captures.is_empty():
+        overlaps = with_year(data.captures)
+        tables["overlaps"] = overlaps.select("registry", "year", "condition", "found_by", "cases")
     notes = [*data.caveats, *data.notes, *filter(None, [reading.mismatch])]
     return Result.of(_rows(data), notes, {"files": [s.file for s in data.sources]}, tables)
 
@@ -25,7 +28,7 @@ def _tables(plan: Plan) -> pl.DataFrame:
     rows = [
         (
             *table.place[:2],
-            table.kind,
+            "sources" if table.sources_alone else table.kind,
             table.layout,
             table.header_rows[0],
             table.header_rows[-1],

@@ -33,6 +33,7 @@ from audit.intake.planning import Draft, guess
 from audit.intake.read.counts.reader import read_counts
 from audit.intake.read.records.reader import Records, read_records
 from audit.intake.read.records.summing import summed
+from audit.intake.read.sources.captures import Sourced, apart, captures_of, read_sources
 from audit.intake.tidy.regions import without_regions
 from audit.intake.tidy.tables import tidy_tables
 from audit.names import UNNAMED_REGISTRY
@@ -46,6 +47,7 @@ class Reading:
     """There is a `dataset` unless the `findings` hold a question or a fault.
 
     `mismatch` says if births and cases share no registry. `previews` has each sheet's first rows.
+    `sourced` has the cases that have sources one by one, with their identifiers.
     """
 
     plan: Plan
@@ -53,6 +55,7 @@ class Reading:
     previews: dict[Place, pl.DataFrame]
     dataset: Dataset | None = None
     mismatch: str | None = None
+    sourced: Sourced | None = None
 
     def data(self) -> Dataset:
         """Raises every question and fault at once."""
@@ -78,23 +81,29 @@ def read(inputs: Sequence[Input], told: Told, saved: SavedPlan | None = None) ->
         draft = guess(inputs, told, saved, stack)
         previews = {its.plan.place: _preview(draft, its.plan.place) for its in draft.tables}
         done = _read_tables(draft)
+        by_source, on_sources = _read_sources(draft, done)
         sources = [Source(file.name, file.sha256(), done.rows[file.name]) for file in draft.files]
     plan = draft.plan
     found = [
         *draft.findings,
         *(it for table in draft.tables for it in table.findings),
         *done.findings,
+        *on_sources,
     ]
     if not stops(draft.findings):
         unused_options.check_sheets(
             told, (g.place.sheet for file in draft.files for g in file.grids)
         )
         unused_options.check_options(told, draft.tables, found)
-    names, more = _named(done, plan, told, sure=not stops(found))
+    names, more = _named(done, by_source, plan, told, sure=not stops(found))
     mismatch = registry_names.mismatch(names)
     if plan.registries and not mismatch and not stops([*found, *more]):
         names = names.only(plan.registries)
-    tables, faults = tidy_tables(names.entries, told.condition or DEFAULT_CONDITION)
+    entries, sourced = apart(names.entries, [records.plan for records in done.records])
+    tables, faults = tidy_tables(entries, told.condition or DEFAULT_CONDITION)
+    if sourced:
+        tables["captures"], overlapping = captures_of(sourced)
+        faults += overlapping
     found += [*more, *faults, *_questions_of(done.in_doubt, found), *names.notes]
     if not stops(found) and all(table.is_empty() for table in tables.values()):
         remedy = "Check the --where options." if told.filters else "Fill the table in."
@@ -105,7 +114,7 @@ def read(inputs: Sequence[Input], told: Told, saved: SavedPlan | None = None) ->
     fed = tuple(_with_what_it_fed(source, names, found) for source in sources)
     dataset = Dataset(**tables, sources=fed, notes=notes_of(found))
     return Reading(
-        plan, tuple(found), previews, dataset.suppressed_as(plan.suppressed_as), mismatch
+        plan, tuple(found), previews, dataset.suppressed_as(plan.suppressed_as), mismatch, sourced
     )
 
 
@@ -140,25 +149,38 @@ def _read_tables(draft: Draft) -> _Read:
     return done
 
 
-def _named(
-    done: _Read, plan: Plan, told: Told, sure: bool
-) -> tuple[registry_names.Named, list[Finding]]:
+def _read_sources(draft: Draft, done: _Read) -> tuple[list[Piece], list[Finding]]:
+    plans = [records.plan for records in done.records]
+    if stops(draft.findings) or not any(plan.sources or plan.match_on for plan in plans):
+        return [], []
+    grids = {guessed.plan.place: guessed.table.grid for guessed in draft.tables}
+    tables = [(records, grids[records.plan.place]) for records in done.records]
+    return read_sources(tables, registry_names.spellings(_names_met(done), draft.plan), draft.plan)
+
+
+def _names_met(done: _Read) -> list[str | None]:
     frames = [records.counts for records in done.records]
     frames += [frame for pieces in done.tables for frame, _ in pieces]
-    met = [name for names in registry_names.names_in(frames) for name in names]
+    return [name for names in registry_names.names_in(frames) for name in names]
+
+
+def _named(
+    done: _Read, by_source: list[Piece], plan: Plan, told: Told, sure: bool
+) -> tuple[registry_names.Named, list[Finding]]:
+    met = _names_met(done)
     if sure:
         known = [name or UNNAMED_REGISTRY for name in (*met, *plan.registries)]
         unused_options.check_renames(told, known)
     spelled = registry_names.spellings(met, plan)
     tables, found = done.tables, list[Finding]()
-    if done.records:
+    if counted := [records for records in done.records if not records.plan.sources_alone]:
         unnamed = spelled[plan.registries[0]] if len(plan.registries) == 1 else None
-        pieces, found = summed(done.records, spelled, unnamed)
+        pieces, found = summed(counted, spelled, unnamed)
         if sure:
             tables = [*tables, *([piece] for piece in pieces)]
         else:  # what follows from a plan in doubt would only mislead
             found = [question for question in only(Question, found) if question.topic]
-    return registry_names.named(Entries.of(tables), spelled, plan), found
+    return registry_names.named(Entries.of([*tables, by_source]), spelled, plan), found
 
 
 def _questions_of(in_doubt: list[list[Piece]], found: list[Finding]) -> list[Question]:

@@ -53,6 +53,7 @@ def guess(inputs: Sequence[Input], told: Told, saved: SavedPlan | None, stack: E
         told.renames,
         told.suppressed_as,
         next((tuple(file.positions.items()) for file in files if file.positions), ()),
+        tuple(zip((file.name for file in files), told.lists, strict=False)),
     )
     return Draft(plan, files, tables, found)
 
@@ -77,7 +78,11 @@ def _opened(
         except InputError as error:
             found += findings_in(error)
             continue
-        if same := next((other for other in files if other.sha256() == file.sha256()), None):
+        same = next((other for other in files if other.sha256() == file.sha256()), None)
+        if same and told.lists:
+            problem = f"This has the same content as {same.name}."
+            found.append(Fault(Place(file.name), problem, "Give each source its own list."))
+        elif same:
             found.append(f"{file.name} has the same content as {same.name}, so it is read once.")
         else:
             files.append(file)

@@ -33,6 +33,8 @@ def check_options(told: Told, tables: list[Guessed], findings: Sequence[Finding]
                 scoped = f"{ours}={PurePath(with_letter[0].place.file).name}:{theirs}"
                 example = option_text("column", scoped)
                 raise DataError(f"Say which file's column {theirs} is meant, as in {example}.")
+            if ours == "source":
+                raise _unmatched("source", theirs, "column", theirs, headings)
             raise _unmatched("column", f"{ours}={theirs}", "column", theirs, headings)
     tried = only(Filtered, findings)
     for wanted in dict.fromkeys(f for guessed in tables for f in guessed.table.told.filters):

@@ -42,6 +42,7 @@ def json_fields(folder):
         "load": [data, *db],
         "inspect": [data],
         "reference": [],
+        "recapture": [EXAMPLES / "hunan_two_systems.csv", "--source", "A", "--source", "B"],
         "life-lost": [],
         "prevalence validate": [*modelled, *counted],
     }

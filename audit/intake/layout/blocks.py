@@ -41,6 +41,7 @@ def _table(grid: Grid, header: Header, frame: pl.DataFrame, setting: Setting) ->
 def _header_named_by_user(frame: pl.DataFrame, setting: Setting) -> Header | None:
     """With --column or a plan, headings need not be ones that we know, nor be there at all."""
     names = [theirs for _, theirs in setting.told.columns]
+    names += [name for key in setting.told.match_on for name in key.split("=")]
     names += [key for table in setting.saved_tables for key in table.columns]
     lines = lines_of(frame.head(200)) if names else []
     named = {squash(name) for name in names if len(name) > 1}

@@ -121,6 +121,9 @@ class TablePlan:
     outcome_codes: tuple[tuple[str, str], ...] = ()
     yes: tuple[str, ...] = ()  # what a flag says, besides the usual words, for a case
     date_order: str | None = None  # None: every order that fits must give the same counts
+    sources: tuple[str, ...] = ()  # letters, in the user's order
+    match_on: tuple[str, ...] = ()  # the letters of the key
+    sources_alone: bool = False  # it gives the overlaps of the sources, and no counts of cases
 
     def having(self, *roles: str) -> list[ColumnPlan]:
         return [column for column in self.columns if column.role in roles]
@@ -162,6 +165,7 @@ class Plan:
     renames: tuple[tuple[str, str], ...] = ()
     suppressed_as: float | None = None
     positions: tuple[tuple[str, tuple[int, int]], ...] = ()  # of fixed-width text
+    lists: tuple[tuple[str, str], ...] = ()  # each file of --list, and its source
 
     def to_toml(self) -> str:
         """The plan as text that a person can edit, for `--plan` to read next year's files by."""

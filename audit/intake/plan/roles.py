@@ -32,6 +32,7 @@ ROLE_LABELS = {
     "date": "Date of delivery",
     "mother_birth_date": "Mother's date of birth",
     "id": "Identifier",
+    "source": "Source that knew the case",
     "part": "Parts to add up",
     "ignore": "Leave out",
 }
@@ -44,6 +45,7 @@ PLAN_ROLES = {
     "upper_end": "the end of the band before it",
     "kind": "the kind of each row",
     "caveats": "stored warnings",
+    "count": "the cases that just these sources knew",
     "all_cases": "a total, checked against the outcomes",
     "all_terminations": "a total, checked against the terminations",
 }
@@ -56,7 +58,7 @@ OUTCOME_NAMES = {
     "unknown": "unknown",
 }
 
-# What --confirm says. The first six hold for next year's file too, so a saved plan keeps them.
+# What --confirm says. The first seven hold for next year's file too, so a saved plan keeps them.
 TOPICS = {
     "subject": "the table counts all births, or all cases of the condition, despite its words",
     "counts": "the numbers are plain counts, not rates or thousands",
@@ -64,9 +66,10 @@ TOPICS = {
     "name": "the file's name says what it holds",
     "financial-year": "a year such as 2023-24 is twelve months",
     "two-years": "a year such as 2023-24 is two whole years",
+    "blanks": "a blank under a source means no",
     "whole-year": "the data cover whole years",
     "separate": "no case is in two of the files",
     "missing": "error cells are missing values",
     "other-diagnoses": "text that was not understood names other diagnoses",
 }
-LASTING_TOPICS = frozenset(list(TOPICS)[:6])
+LASTING_TOPICS = frozenset(list(TOPICS)[:7])

@@ -13,6 +13,7 @@ from audit.errors import OptionError
 from audit.intake.cells.notations import known_conditions
 from audit.intake.plan.model import RECORD_KINDS, Filter
 from audit.intake.plan.roles import MEASURE_NAMES, OUTCOME_NAMES, ROLE_LABELS, TOPICS
+from audit.source_names import checked_sources
 from audit.text import listed
 from audit.years import YearRange
 
@@ -38,6 +39,7 @@ class ReadingOptions(TypedDict, total=False):
     decimal: str | None
     measure: str | None
     outcome: Pairs | None
+    source: str | Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Told:
     registries: tuple[str, ...] = ()
     condition: str | None = None
     suppressed_as: float | None = None
+    match_on: tuple[str, ...] = ()
+    lists: tuple[str, ...] = ()  # the source of each input, in order
 
     @classmethod
     def of(cls, options: ReadingOptions) -> Told:
@@ -73,7 +77,8 @@ class Told:
             columns=tuple(
                 (_role(ours), theirs)
                 for ours, theirs in _pairs(options.get("column"), "--column", "OURS=THEIRS")
-            ),
+            )
+            + _sources(_texts(options.get("source"))),
             filters=tuple(
                 Filter(column.removesuffix("!").strip(), value, not column.endswith("!"))
                 for column, value in _pairs(options.get("where"), "--where", "COLUMN=VALUE")
@@ -110,6 +115,13 @@ def _pairs(given: Pairs | None, name: str, form: str) -> tuple[tuple[str, str], 
             raise OptionError(f'{name} "{text}" must be written {form}.')
         pairs.append((left, right))
     return tuple(pairs)
+
+
+def _sources(columns: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    """One column alone lists each case's sources."""
+    if len(columns) > 1:
+        checked_sources(columns, "--source")
+    return tuple(("source", column) for column in columns)
 
 
 def _confirmed(text: str) -> tuple[str, str]:

@@ -15,6 +15,7 @@ from audit.intake.findings import answer, keeping
 from audit.intake.guess.periods import stated_period
 from audit.intake.guess.records.fields import first_cells, holds_diagnoses, year_of
 from audit.intake.guess.records.flags import choice_of, shows_terminations
+from audit.intake.guess.records.sources import gives_sources_alone
 from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.headings import Evidence, heading_role
 from audit.intake.layout.table import Table
@@ -29,7 +30,8 @@ _MONTHS_OF_PREGNANCY = range(1, 11)
 def doubts_on_fields(table: Table) -> Iterator[Question]:
     unread = [column for column in table.having(OPEN) if column.sample]
     for check in (_dates, _age, _year, _outcome, _flags, _diagnoses, _counts):
-        yield from check(table, unread)
+        if check is not _age or not gives_sources_alone(table):
+            yield from check(table, unread)
     yield from _gestation(table)
 
 

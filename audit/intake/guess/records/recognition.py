@@ -23,6 +23,8 @@ def holds_records(table: Table) -> bool:
     saved, told = table.saved, table.told.records
     if saved and table.is_planned:
         return saved.kind in RECORD_KINDS
+    if table.having("source") or table.told.match_on:
+        return True
     alone = not (table.setting.several_files or table.setting.several_sheets)
     if told and alone:
         return True

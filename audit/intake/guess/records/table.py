@@ -17,6 +17,12 @@ from audit.intake.guess.guessed import Guessed, guessed
 from audit.intake.guess.records.doubts import doubts_on_fields
 from audit.intake.guess.records.fields import SINGLE_ROLES, with_fields
 from audit.intake.guess.records.recognition import counts_among_records
+from audit.intake.guess.records.sources import (
+    gives_sources_alone,
+    key_columns,
+    source_letters,
+    with_sources,
+)
 from audit.intake.guess.subjects import (
     condition_of,
     name_of,
@@ -34,7 +40,16 @@ NO_OUTCOMES = (
     "Case records with no outcome were read as live cases. Any terminations among them go "
     "unadjusted, which overstates the ratio."
 )
-_FIELD_ROLES = (*SINGLE_ROLES, *PRIVATE_ROLES, "diagnosis", "flag", "mark", "ignore")
+_FIELD_ROLES = (
+    *SINGLE_ROLES,
+    *PRIVATE_ROLES,
+    "diagnosis",
+    "flag",
+    "mark",
+    "ignore",
+    "source",
+    "count",
+)
 _OUTCOME_NAMES = {ours: name for name, ours in OUTCOME_NAMES.items()}
 _LINES_AT_FOOT = 60
 _ROWS_SAMPLED = 5_000
@@ -43,8 +58,10 @@ _ROWS_SAMPLED = 5_000
 def guess_records(table: Table) -> Guessed:
     """The plan's kind is `cases` until all the tables are known; see `as_cases` and `as_births`."""
     found: list[Finding] = list(counts_among_records(table)) if table.told.records else []
-    table, rivals = with_fields(_with_footnotes(table))
-    if table.setting.several_sheets and not table.having("maternal_age", "year", *PRIVATE_ROLES):
+    table, on_sources = with_sources(_with_footnotes(table))
+    table, rivals = with_fields(table)
+    telling = ("maternal_age", "year", "source", *PRIVATE_ROLES)
+    if table.setting.several_sheets and not table.having(*telling):
         problem = "With no age, year or identifier, this is a list of codes and not of records."
         raise NoTable(table.ask(problem, otherwise="Add them, if it is not.").fault)
     if not any(column.sample for column in table.columns):
@@ -54,6 +71,7 @@ def guess_records(table: Table) -> Guessed:
     stated = periods.Stated() if dated else periods.stated_period(table)
     ages = [column.heading for column in table.having("maternal_age")]
     found += [
+        *on_sources,
         *rivals,
         *doubts_on_fields(table),
         *stated.findings,
@@ -74,10 +92,15 @@ def guess_records(table: Table) -> Guessed:
         outcome_codes=table.told.outcomes if table.having("outcome") else (),
         yes=table.saved.yes if table.saved else (),
         date_order=_date_order(table),
+        sources=source_letters(table),
+        match_on=tuple(column.letter for column in key_columns(table)),
+        sources_alone=gives_sources_alone(table),
     )
     labels = periods.distinct_labels(table.body.head(_ROWS_SAMPLED), table.having("year"))
     years = periods.years_of(table, labels, [stated.period])
-    return guessed(table, plan, found, years)._replace(affected=_affected(table))
+    all_cases = plan.sources_alone and not plan.has_diagnoses
+    affected = 1.0 if all_cases else _affected(table)
+    return guessed(table, plan, found, years)._replace(affected=affected)
 
 
 def _with_footnotes(table: Table) -> Table:
@@ -96,7 +119,7 @@ def _date_order(table: Table) -> str | None:
 
 
 def _remarks(table: Table) -> Iterator[Remark]:
-    if not table.having("maternal_age", "mother_birth_date"):
+    if not table.having("maternal_age", "mother_birth_date") and not gives_sources_alone(table):
         text = "No column gives the mother's age. If one does, add --column maternal_age=HEADING."
         yield Remark(table.place, text)
     for column in table.having("year"):
@@ -129,6 +152,7 @@ def as_cases(records: Guessed) -> Guessed:
     """Case records may have no column for a diagnosis or an outcome that they all share."""
     table, plan = records.table, records.plan
     has_outcomes = bool(plan.having("outcome")) or any(c.means for c in plan.having("mark", "date"))
+    lacks_outcomes = not has_outcomes and not plan.sources_alone
     found: list[Finding] = list(standing_in_titles(table))
     condition = outcome = None
     if not plan.has_diagnoses:
@@ -136,7 +160,7 @@ def as_cases(records: Guessed) -> Guessed:
         condition = named or table.told.condition or DEFAULT_CONDITION
         text = f"There is no diagnosis column, so every record is a case of {name_of(condition)}."
         found += [*doubts, Remark(table.place, text)]
-        if not has_outcomes and not table.told.records and not table.is_planned:
+        if lacks_outcomes and not (table.told.records or table.is_planned or plan.sources):
             problem = "Each row seems to be one pregnancy, but nothing says whether it is a case."
             cases, births = (("records", kind) for kind in ("cases", "births"))
             found.append(
@@ -144,8 +168,9 @@ def as_cases(records: Guessed) -> Guessed:
                     problem, answer("If it is", cases), answer("If they are all births", births)
                 )
             )
-    found += whatever_the_condition(table, {condition})
-    if not has_outcomes:
+    if not plan.match_on:  # one source's list is meant to hold only some of the cases
+        found += whatever_the_condition(table, {condition})
+    if lacks_outcomes:
         outcome, said = _shared_outcome(table)
         found += said
     plan = replace(plan, condition=condition, outcome=outcome)

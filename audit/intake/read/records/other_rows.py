@@ -14,6 +14,7 @@ from audit.intake.plan.roles import UNREAD
 from audit.intake.vocabulary import is_total
 
 MOST_CELLS_IN_A_NOTE = 2
+_WORDS_IN_A_NAME = 3
 
 
 def not_records(plan: TablePlan, rows: pl.DataFrame) -> tuple[list[int], list[Line]]:
@@ -32,8 +33,13 @@ def not_records(plan: TablePlan, rows: pl.DataFrame) -> tuple[list[int], list[Li
 
 def _is_note(plan: TablePlan, line: Line) -> bool:
     at, first = next(iter(line.cells.items()))
+    letter = plan.columns[at].letter
+    if plan.sources == (letter,):  # the names of sources are words too
+        return is_total(first) or ":" in first
     if is_total(first) or is_remark(first):
         return True
+    if letter in plan.match_on:
+        return len(line.cells) == 1 and sum(map(str.isalpha, first.split())) > _WORDS_IN_A_NAME
     role = plan.columns[at].role
     if len(line.cells) > 1 or (read_period(first) and role != "year"):
         return False

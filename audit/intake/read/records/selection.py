@@ -44,7 +44,8 @@ def _records(counts: pl.DataFrame, test: pl.Expr) -> float:
 
 def account_of(records: Records, counts: pl.DataFrame) -> Iterator[Finding]:
     plan, total = records.plan, float(counts["records"].sum())
-    if not plan.one("gestation_weeks") and (counts["outcome"] == "termination").any():
+    timed = plan.one("gestation_weeks") or plan.sources_alone
+    if not timed and (counts["outcome"] == "termination").any():
         yield Remark(
             plan.place,
             "No column gives the length of pregnancy, so terminations are of unknown timing. If "
