@@ -15,7 +15,7 @@ from audit.intake.grids.grid import BATCH_CELLS, Remarks
 from audit.intake.grids.source import Bytes
 from audit.intake.log import refusal
 
-CHUNK_BYTES = 16 << 20
+CHUNK_BYTES = 8 << 20
 _USUAL_LINE_BYTES = 4096
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,15 +6,15 @@ import codecs
 import re
 
 from audit.errors import InputError
-from audit.intake.grids.decoding import utf8_chunks
 from audit.intake.grids.delimited import text_grid
 from audit.intake.grids.fixed_width import Positions, fixed_width_grid
 from audit.intake.grids.frames import parquet_grid
-from audit.intake.grids.grid import Grid, Remarks
+from audit.intake.grids.grid import Grid
 from audit.intake.grids.source import Bytes
 from audit.intake.grids.unread import unread_format
 from audit.intake.log import refusal
 
+_START_BYTES = 1 << 17
 _SIGNATURES = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "Parquet": rb"PAR1",
@@ -59,14 +59,17 @@ def open_grids(
 
 
 def first_lines(source: Bytes, most: int) -> list[str]:
-    """The first lines of a text file as they stand. Other formats have none."""
+    """The first lines of a text file, a character for each byte. Other formats have none."""
     try:
         if _format(source) != "text":
             return []
-        chunk = next(utf8_chunks(source, None, Remarks(encoding="cp1252")))
     except InputError:  # `open_grids` says why
         return []
-    return [line.decode() for line in chunk.removesuffix(b"\n").split(b"\n", most)[:most]]
+    source.stream.seek(0)
+    start = source.stream.read(_START_BYTES)
+    lines = start.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a").splitlines()
+    whole = lines[:-1] if len(start) == _START_BYTES else lines
+    return [line.decode("latin-1") for line in whole[:most]]
 
 
 def _format(source: Bytes) -> str:

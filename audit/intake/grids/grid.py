@@ -22,7 +22,7 @@ ERROR_PATTERN = (
 )
 BATCH_CELLS = 4_000_000
 LISTED_CELLS = 1_000_000  # the most to hold as Python lists
-_FREELY_HELD_BYTES = 150 * limits.MEGABYTE
+_FREELY_HELD_BYTES = 300 * limits.MEGABYTE
 _BYTES_PER_CELL = 16
 
 

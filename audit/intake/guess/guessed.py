@@ -16,7 +16,7 @@ from audit.questions import Question
 
 class Guessed(NamedTuple):
     """While a question is open, the plan takes its likeliest answer, so that reading can go on
-    and raise the rest. `years` and the share `affected` are for what only all the tables can settle.
+    and raise the rest. `years` and the share `affected` serve what all the tables settle.
     """
 
     table: Table

@@ -10,15 +10,14 @@ import polars as pl
 from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.dates import TIME_OF_DAY, read_date
 from audit.intake.cells.diagnoses import Diagnosis, merged, read_diagnosis
-from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.outcomes import read_outcome
-from audit.intake.grids.grid import is_error
+from audit.intake.grids.grid import ERROR_PATTERN, is_error
 from audit.intake.plan.model import ColumnPlan, TablePlan
 from audit.intake.plan.roles import PACKED
 from audit.intake.read.records import coding
 from audit.intake.read.records.coding import BAD, NONE, OUTCOMES, TIMINGS, is_yes
 from audit.intake.registry_names import registry_name
-from audit.intake.vocabulary import squash
+from audit.intake.vocabulary import clean, squash
 
 _TERMINATION = OUTCOMES.index("termination")
 
@@ -32,6 +31,7 @@ class Coder:
         shared = frozenset([plan.condition] if plan.condition else [])
         self.diagnoses = {Diagnosis(conditions=shared): 0}
         self.dates_met: set[str] = set()
+        self._codes: dict[str, _Codes] = {}
         self._told = {squash(theirs): ours for ours, theirs in plan.outcome_codes}
 
     @property
@@ -39,35 +39,66 @@ class Coder:
         codes = [code for diagnosis, code in self.diagnoses.items() if diagnosis.conditions]
         return pl.col("diagnosis").is_in(codes)
 
+    def error_texts(self, column: ColumnPlan) -> list[str]:
+        """The error cells met so far."""
+        return self._codes[column.letter].errors if column.letter in self._codes else []
+
     def read(self, batch: pl.DataFrame) -> pl.DataFrame:
         plan = self.plan
         date = pl.lit(NONE, pl.Int32)
         for column in reversed(plan.having("date")):
-            given = _coded(batch, column, self._date)
+            given = self._coded(batch, column, self._date)
             date = pl.when(given == NONE).then(date).otherwise(given)
         records = batch.select(
             "row",
-            registry=_coded(batch, plan.one("registry"), self._registry),
-            year=_coded(batch, plan.one("year"), partial(coding.year_code, plan.twelve_months)),
-            age=_coded(batch, plan.one("maternal_age"), coding.age_code),
+            registry=self._coded(batch, plan.one("registry"), self._registry),
+            year=self._coded(
+                batch, plan.one("year"), partial(coding.year_code, plan.twelve_months)
+            ),
+            age=self._coded(batch, plan.one("maternal_age"), coding.age_code),
             outcome=self._outcomes(batch),
             diagnosis=self._diagnoses(batch),
             date=date,
-            born=_coded(batch, plan.one("mother_birth_date"), self._date),
+            born=self._coded(batch, plan.one("mother_birth_date"), self._date),
         )
         reached = plan.age_definition == "reached" and bool(plan.one("maternal_age"))
         return records.with_columns(*coding.derived(reached), timing=self._timings(batch, records))
+
+    def _coded(
+        self,
+        batch: pl.DataFrame,
+        column: ColumnPlan | None,
+        read: Callable[[str], int],
+        absent: int = NONE,
+    ) -> pl.Expr:
+        if column is None:
+            return pl.lit(absent, pl.Int32)
+        texts = batch[column.letter]
+        if column.role in ("date", "mother_birth_date") and texts.head(200).str.contains(":").any():
+            texts = texts.str.replace(TIME_OF_DAY, "")
+        if column.unit == PACKED:
+            texts = texts.str.replace(r"^(\d{5})$", "0${1}")
+        return pl.lit(self._codes_of(column, lambda text: read(_unless_error(text))).of(texts))
+
+    def _codes_of(self, column: ColumnPlan, read: Callable[[str], int]) -> _Codes:
+        if column.letter not in self._codes:
+            self._codes[column.letter] = _Codes(read)
+        return self._codes[column.letter]
 
     def _outcomes(self, batch: pl.DataFrame) -> pl.Expr:
         marks = [column for column in self.plan.having("mark", "date") if column.means]
         unmarked = (
             "unknown" if any(c.means == "live" for c in marks) else self.plan.outcome or "live"
         )
-        outcome = _coded(batch, self.plan.one("outcome"), self._outcome, OUTCOMES.index(unmarked))
-        for code, column in sorted((OUTCOMES.index(str(c.means)), c.letter) for c in marks):
-            mark = self.plan.column(column)
-            is_marked = _coded(batch, mark, self._is_dated if mark.role == "date" else is_yes) == 1
-            outcome = pl.when(is_marked).then(code).otherwise(outcome)
+        outcome = self._coded(
+            batch, self.plan.one("outcome"), self._outcome, OUTCOMES.index(unmarked)
+        )
+        for mark in sorted(marks, key=lambda column: OUTCOMES.index(str(column.means))):
+            if mark.role == "date":
+                is_marked = self._coded(batch, mark, self._date) != NONE
+            else:
+                is_marked = self._coded(batch, mark, lambda text: int(is_yes(text))) == 1
+            outcome = pl.when(is_marked).then(OUTCOMES.index(str(mark.means))).otherwise(outcome)
         return outcome
 
     def _timings(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.Expr:
@@ -77,19 +108,13 @@ class Coder:
         if column is None or not terminated.any():
             return pl.lit(untimed, pl.Int32)
         read = coding.timing_code_from_days if column.unit == "days" else coding.timing_code
-        return pl.when(terminated).then(_coded(batch, column, read)).otherwise(untimed)
+        return pl.when(terminated).then(self._coded(batch, column, read)).otherwise(untimed)
 
     def _diagnoses(self, batch: pl.DataFrame) -> pl.Expr:
         """Few records differ in what matters here, so each pair of codes is merged once."""
         codes: pl.Series | None = None
         for column in self.plan.having("diagnosis", "flag"):
-            read = (
-                partial(coding.flagged, column.means, self.plan.yes)
-                if column.means
-                else self._diagnosis
-            )
-            texts = Distinct(batch[column.letter])
-            own = texts.spread([self._code_of(read(text)) for text in texts.texts], pl.Int32)
+            own = self._codes_of(column, partial(self._diagnosis, column)).of(batch[column.letter])
             if codes is not None:
                 known = list(self.diagnoses)
                 pairs = codes.cast(pl.Int64) * len(known) + own
@@ -101,10 +126,12 @@ class Coder:
             codes = own
         return pl.lit(0 if codes is None else codes, pl.Int32)
 
-    def _diagnosis(self, text: str) -> Diagnosis:
-        if _unless_error(text) == text:
-            return read_diagnosis(text)
-        return Diagnosis(unread="missing" in self.plan.confirmed)
+    def _diagnosis(self, column: ColumnPlan, text: str) -> int:
+        if _unless_error(text) != text:
+            return self._code_of(Diagnosis(unread="missing" in self.plan.confirmed))
+        if column.means:
+            return self._code_of(coding.flagged(column.means, self.plan.yes, text))
+        return self._code_of(read_diagnosis(text))
 
     def _code_of(self, diagnosis: Diagnosis) -> int:
         return self.diagnoses.setdefault(diagnosis, len(self.diagnoses))
@@ -122,9 +149,6 @@ class Coder:
         self.dates_met.add(text)
         return read_date(text, self.order, self._epoch_1904) or BAD
 
-    def _is_dated(self, text: str) -> bool:
-        return self._date(text) != NONE
-
     def _outcome(self, text: str) -> int:
         outcome = self._told.get(squash(text)) or read_outcome(_unless_error(text))
         return OUTCOMES.index(outcome) if outcome else BAD
@@ -135,14 +159,27 @@ def _unless_error(text: str) -> str:
     return "" if text.startswith("#") and is_error(text) else text
 
 
-def _coded(
-    batch: pl.DataFrame, column: ColumnPlan | None, read: Callable[[str], int], absent: int = NONE
-) -> pl.Expr:
-    if column is None:
-        return pl.lit(absent, pl.Int32)
-    texts = batch[column.letter]
-    if column.role in ("date", "mother_birth_date") and texts.head(200).str.contains(":").any():
-        texts = texts.str.replace(TIME_OF_DAY, "")
-    if column.unit == PACKED:
-        texts = texts.str.replace(r"^(\d{5})$", "0${1}")
-    return pl.lit(Distinct(texts).map(lambda text: read(_unless_error(text)), pl.Int32))
+class _Codes:
+    """The code of each text of one column. Later batches mostly repeat the texts of the first."""
+
+    def __init__(self, read: Callable[[str], int]) -> None:
+        self._read, self._blank = read, read("")
+        self._texts, self._codes = pl.Series(dtype=pl.String), pl.Series(dtype=pl.Int32)
+        self._known = pl.Enum(self._texts)
+        self.errors: list[str] = []
+
+    def of(self, texts: pl.Series) -> pl.Series:
+        positions = texts.cast(self._known, strict=False).to_physical()
+        if positions.null_count() > texts.null_count():
+            new = texts.filter(positions.is_null()).unique(maintain_order=True).drop_nulls()
+            codes = pl.Series([self._read(clean(text)) for text in new.to_list()], dtype=pl.Int32)
+            self._texts, self._codes = (
+                pl.concat([self._texts, new]),
+                pl.concat([self._codes, codes]),
+            )
+            self._known = pl.Enum(self._texts)
+            self.errors += new.filter(new.str.contains(ERROR_PATTERN)).to_list()
+            positions = texts.cast(self._known).to_physical()
+        if self._codes.is_empty():
+            return pl.repeat(self._blank, len(texts), dtype=pl.Int32, eager=True)
+        return self._codes.gather(positions).fill_null(self._blank)

@@ -16,11 +16,12 @@ from audit.ages import OLDEST, YOUNGEST
 from audit.errors import Fault
 from audit.intake.cells.diagnoses import read_diagnosis, resembles_condition
 from audit.intake.findings import Finding, answer, as_role, confirming, one_for_all
-from audit.intake.grids.grid import ERROR_PATTERN, letters_of
+from audit.intake.grids.grid import letters_of
 from audit.intake.log import quoted
 from audit.intake.plan.model import ColumnPlan, TablePlan
 from audit.intake.plan.roles import OUTCOME_NAMES, UNREAD
 from audit.intake.read.counts.values import error_cells
+from audit.intake.read.records.coder import Coder
 from audit.intake.read.records.coding import BAD
 from audit.intake.vocabulary import clean
 from audit.questions import Question
@@ -61,17 +62,15 @@ def bad_cells(
             yield _trouble("bad", column, batch.filter(records.select(test & counted).to_series()))
 
 
-def troubles_in(plan: TablePlan, batch: pl.DataFrame, has_delimiter: bool) -> Troubles:
+def troubles_in(coder: Coder, batch: pl.DataFrame, has_delimiter: bool) -> Troubles:
     """Those that do not show in a record's coded fields."""
-    for column in plan.columns:
-        if column.role in (UNREAD, "ignore", "id") or not column.letter.isupper():
-            continue
-        texts = batch[column.letter]
-        if "missing" not in plan.confirmed and texts.str.starts_with("#").any():
-            failed = texts.str.contains(ERROR_PATTERN)
-            if column.role in ("maternal_age", "gestation_weeks", "mother_birth_date"):
-                failed &= texts != "#N/A"  # written for an age or a length that is not known
-            yield _trouble("error", column, batch.filter(failed))
+    plan = coder.plan
+    for column in plan.columns if "missing" not in plan.confirmed else ():
+        failed = set(coder.error_texts(column))
+        if column.role in ("maternal_age", "gestation_weeks", "mother_birth_date"):
+            failed.discard("#N/A")  # written for an age or a length that is not known
+        if failed:
+            yield _trouble("error", column, batch.filter(pl.col(column.letter).is_in(failed)))
     # A delimiter inside a cell pushes the rest of its row under the wrong headings.
     headed = [
         c.letter for c in plan.columns if c.letter.isupper() and (c.heading or c.role != UNREAD)

@@ -19,6 +19,7 @@ from audit.questions import Question
 
 _ORDER_WORDS = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _DATES_SAMPLED = 200
+_YEAR_FIRST = re.compile(r"\d{4}\D")  # the same in every order
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,7 @@ def _tally(plan: TablePlan, grid: Grid) -> tuple[Tally, bool, list[Finding]]:
     if {len(text) for text in met if text.isdecimal()} >= {5, 6}:
         problem = "Some dates have five digits and some six, as if a leading zero was lost."
         return first, False, [Fault(place, problem, "Write the dates like 2024-03-31.")]
+    met = {text for text in met if not _YEAR_FIRST.match(text)}
     tallies = {}
     for order in _fitting(met):
         same = all(read_date(text, order) == read_date(text, first.coder.order) for text in met)

@@ -80,8 +80,7 @@ class Tally:
         is_short = _IS_AGELESS & (filled <= MOST_CELLS_IN_A_NOTE)
         if records.select((_IS_BAD | is_short).any()).item():
             return False
-        is_wider = batch.width - 1 > len(plan.columns) or not plan.columns[-1].heading
-        self._keep(faults.troubles_in(plan, batch if is_wider else alike, has_delimiter))
+        self._keep(faults.troubles_in(self.coder, batch, has_delimiter))
         self._add_others(alike, records)
         cases = batch.filter(
             hashed["hash"].is_in(records.filter(self.coder.is_case)["hash"].implode())
@@ -99,7 +98,7 @@ class Tally:
                 keep = ~batch["row"].is_in(others)
                 batch, records = batch.filter(keep), records.filter(keep)
             self._keep(faults.bad_cells(plan, batch, records, self.coder.is_case))
-        self._keep(faults.troubles_in(plan, batch, has_delimiter))
+        self._keep(faults.troubles_in(self.coder, batch, has_delimiter))
         self._add_others(batch, records.with_columns(records=pl.lit(1, pl.UInt32)))
         is_case = records.select(self.coder.is_case).to_series()
         self._add_cases(batch.filter(is_case), records.filter(is_case))
