@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import polars as pl
 from duckdb import ColumnExpression, ConstantExpression, Expression
 
-from audit.dataset import GAPS, KEYS, MEASURES, SCHEMAS, Source
+from audit.dataset import GAPS, KEYS, MEASURES, SCHEMAS
 from audit.names import choose_registries
-from audit.store.queries import Connection, fetched, query, registered
+from audit.store.queries import Connection, fetched
 
 
 def current_registries(connection: Connection, named: Sequence[str] = ()) -> pl.DataFrame:
@@ -39,15 +39,6 @@ def read_table(
     parts = pl.concat([rows, hidden], how="diagonal")
     return parts.group_by(*KEYS[kind], maintain_order=True).agg(
         pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in MEASURES[kind]
-    )
-
-
-def read_sources(connection: Connection, selected: pl.DataFrame) -> tuple[Source, ...]:
-    with registered(connection, {"selected": selected}):
-        files = query(connection, "current_sources")
-    return tuple(
-        Source(file, sha256, rows, tuple(fed), tuple(caveats))
-        for file, sha256, rows, fed, caveats in files.iter_rows()
     )
 
 

@@ -1,7 +1,6 @@
 """Running the named queries in `sql/`, and passing polars frames in and out of DuckDB."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -49,24 +48,44 @@ def register(connection: Connection, name: str, frame: pl.DataFrame) -> None:
     connection.register(name, _ArrowStream(frame))
 
 
-@contextmanager
-def registered(
-    connection: Connection, frames: Mapping[str, pl.DataFrame], views: Sequence[str] = ()
-) -> Iterator[None]:
-    """Each frame as a table under its key, and each query in `views` under its file's name."""
-    for name, frame in frames.items():
-        register(connection, name, frame)
-    for view in views:
-        connection.register(Path(view).name, connection.sql(_text(view)))
-    yield
-    for name in (*frames, *(Path(view).name for view in views)):
-        connection.unregister(name)
+class Session:
+    """Named queries on one connection. What a query reads stays in place for the next.
 
+    A report asks some thirty short questions, and setting each up afresh took as long as answering.
+    """
 
-def set_variables(connection: Connection, variables: Mapping[str, object]) -> None:
-    """For `getvariable`, which a view can use where a parameter cannot go."""
-    for name, value in variables.items():
-        connection.execute(f"SET VARIABLE {name} = ?", [value])
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._frames: dict[str, pl.DataFrame] = {}
+        self._variables: dict[str, object] = {}
+        self._views: set[str] = set()
+
+    def query(
+        self,
+        name: str,
+        frames: Mapping[str, pl.DataFrame],
+        views: Sequence[str],
+        variables: Mapping[str, object],
+        **parameters: object,
+    ) -> pl.DataFrame:
+        """`sql/<name>.sql`. `views` are other queries that it reads, each under its file's name.
+
+        `variables` are for `getvariable`, which a view can use where a parameter cannot go.
+        """
+        for table, frame in frames.items():
+            shown = self._frames.get(table)
+            if shown is None or shown.schema != frame.schema or not shown.equals(frame):
+                register(self.connection, table, frame)
+                self._frames[table] = frame
+        for variable, value in variables.items():
+            if self._variables.get(variable) != value:
+                self.connection.execute(f"SET VARIABLE {variable} = ?", [value])
+                self._variables[variable] = value
+        for view in views:
+            if view not in self._views:
+                self.connection.execute(f"CREATE TEMP VIEW {Path(view).name} AS {_text(view)}")
+                self._views.add(view)
+        return query(self.connection, name, **parameters)
 
 
 def query(connection: Connection, name: str, **parameters: object) -> pl.DataFrame:
@@ -102,5 +121,6 @@ def append(connection: Connection, table: str, rows: pl.DataFrame) -> None:
     """Add rows to one of our tables, matching columns by name."""
     if not rows.is_empty():
         columns = connection.table(table).columns
-        with registered(connection, {"new_rows": rows.select(columns)}):
-            connection.table("new_rows").insert_into(table)
+        register(connection, "new_rows", rows.select(columns))
+        connection.table("new_rows").insert_into(table)
+        connection.unregister("new_rows")

@@ -16,26 +16,23 @@ import numpy as np
 import polars as pl
 
 from audit.dataset import DETAILS, MEASURES, SCHEMAS, Dataset, Source
-from audit.store.current import current_registries, read_sources, read_table
+from audit.store.current import current_registries, read_table
 from audit.store.details import read_details, read_list_entries
-from audit.store.queries import (
-    Connection,
-    query,
-    register,
-    registered,
-    scratch_database,
-    set_variables,
-)
+from audit.store.queries import Connection, Session, register, scratch_database
 
 
 @dataclass(frozen=True, eq=False)
 class Selection(ABC):
     """`selected` has `registry_id` and `registry`. `notes` are from reading files, if any were."""
 
-    connection: Connection
+    session: Session
     selected: pl.DataFrame
     notes: tuple[str, ...]
     _tables: dict[tuple[str, str | None], pl.DataFrame] = field(default_factory=dict, init=False)
+
+    @property
+    def connection(self) -> Connection:
+        return self.session.connection
 
     @cached_property
     def registries(self) -> list[str]:
@@ -59,10 +56,10 @@ class Selection(ABC):
         **parameters: object,
     ) -> pl.DataFrame:
         """`sql/<name>.sql`. Registries go in and come out by name; SQL sees their `registry_id`."""
-        set_variables(self.connection, variables)
         tables = {key: self._swapped(frame, "registry") for key, frame in frames.items()}
-        with registered(self.connection, {"selected": self.selected, **tables}, views):
-            return self._swapped(query(self.connection, name, **parameters), "registry_id")
+        tables["selected"] = self.selected
+        rows = self.session.query(name, tables, views, variables, **parameters)
+        return self._swapped(rows, "registry_id")
 
     def table(self, kind: str, condition: str | None = None) -> pl.DataFrame:
         """One of a `Dataset`'s frames, for one condition or for all."""
@@ -97,11 +94,15 @@ class InDatabase(Selection):
     @classmethod
     def of(cls, connection: Connection, registries: Sequence[str] = ()) -> InDatabase:
         """The registries named, or all."""
-        return cls(connection, current_registries(connection, registries), ())
+        return cls(Session(connection), current_registries(connection, registries), ())
 
     @cached_property
     def sources(self) -> tuple[Source, ...]:
-        return read_sources(self.connection, self.selected)
+        files = self.query("current_sources", {}, {})
+        return tuple(
+            Source(file, sha256, rows, tuple(fed), tuple(caveats))
+            for file, sha256, rows, fed, caveats in files.iter_rows()
+        )
 
     def _rows(self, kind: str, condition: str | None) -> pl.DataFrame:
         if kind not in DETAILS:
@@ -135,7 +136,7 @@ class InMemory(Selection):
                 register(connection, "stored_listings", rows)
         register(connection, "list_entries", data.list_entries.with_row_index("position"))
         selected = names.to_frame().with_row_index("registry_id").cast({"registry_id": pl.Int32})
-        return cls(connection, selected, data.notes, data)
+        return cls(Session(connection), selected, data.notes, data)
 
     @cached_property
     def sources(self) -> tuple[Source, ...]:
