@@ -36,6 +36,7 @@ from audit.report.language import bundled_languages, choose_language
 from audit.report.pdf import choose_engine
 from audit.report.plan import Plan
 from audit.report.settings_file import read_settings
+from audit.report.workers import printer
 from audit.report.writing import FORMS, Job, Written, write, write_each
 from audit.result import Result
 from audit.store.connection import database_path
@@ -84,18 +85,24 @@ class ReportOptions(AuditOptions, total=False):
     config: PathLike | None
 
 
-def write_report(*files: Inputs, output: PathLike, **options: Unpack[ReportOptions]) -> Result:
+def write_report(
+    *files: Inputs, output: PathLike, workers: int = 1, **options: Unpack[ReportOptions]
+) -> Result:
     """Write `output`, as `.pdf`, `.html` or `.xlsx`.
 
     One registry gives its audit, or its annual report if `years` is one year. Several give the
     comparison. The result's one row has the `file`, and whether it shows `small_counts`.
+    Two `workers` write a PDF sooner; see `write_reports`.
     """
     form = Path(output).suffix.lower().lstrip(".")
     if form not in FORMS:
         raise OptionError(f"-o {output} must end in .pdf, .html or .xlsx.")
-    with _opened_job(flattened(files), given(options, ReportOptions), Path(output), form) as job:
-        document, notes = compose(job.study, job.plan), job.study.notes
-    result = _result([write(job, document)], notes)  # the slow part, with the database free again
+    inputs, typed = flattened(files), given(options, ReportOptions)
+    with printer(aside=form == "pdf" and workers > 1) as render_pdf:
+        with _opened_job(inputs, typed, Path(output), form) as job:
+            document, notes = compose(job.study, job.plan), job.study.notes
+        # The slow part, with the database free again.
+        result = _result([write(job, document, render_pdf)], notes)
     if len(job.study.registries) > 1 and not (files or options.get("registry")):
         result.notes = [*result.notes, _IS_A_COMPARISON]
     return result
@@ -119,6 +126,8 @@ def write_reports(
     inputs, typed = flattened(files), given(options, ReportOptions)
     with _opened_job(inputs, typed, Path(folder), form) as opened:
         job = replace(opened, study=opened.study.in_memory())  # no load should wait for all of them
+    if form == "pdf":  # or every report would fail for the one reason
+        job = replace(job, pdf_engine=choose_engine(job.pdf_engine))
     if job.plan.anonymise:
         raise OptionError(
             "--anonymise is for a comparison; --each names every file by its registry."
@@ -159,8 +168,6 @@ def _opened_job(
     anonymise = bool(options.get("anonymise"))
     plan = _plan(options, _command(inputs, typed, f"-o report.{form}", anonymise=anonymise))
     engine = options.get("pdf_engine", "auto")
-    if form == "pdf":
-        engine = choose_engine(engine)
     named = [*inputs, database_path(options.get("db")), *(options.get(n) for n in _MAY_NAME_FILES)]
     own_words = [options.get("foreword", ""), *options.get("text", {}).values()]
     named += [words for words in own_words if names_a_file(words)]

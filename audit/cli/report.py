@@ -76,7 +76,7 @@ def report(files: tuple[str, ...], output: str, each: bool, form: str | None, **
     if not each:
         if form:
             raise click.UsageError("--type goes with --each. The ending of -o chooses the form.")
-        result = audit.write_report(*files, output=output, **given)
+        result = audit.write_report(*files, output=output, workers=_workers(), **given)
         click.echo(printable(f"Wrote {output}"))
         print_notes(result.notes)
         return
@@ -92,6 +92,10 @@ def report(files: tuple[str, ...], output: str, each: bool, form: str | None, **
         )
 
 
+def _workers() -> int:
+    return min(os.cpu_count() or 1, _MOST_WORKERS)
+
+
 def _write_each(files: tuple[str, ...], folder: str, form: str, given: dict[str, Any]) -> Result:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
@@ -104,7 +108,7 @@ def _write_each(files: tuple[str, ...], folder: str, form: str, given: dict[str,
             *files,
             folder=folder,
             form=form,
-            workers=min(os.cpu_count() or 1, _MOST_WORKERS),
+            workers=_workers(),
             progress=lambda done, total: bar.update(task, completed=done, total=total),
             **given,
         )

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 from functools import cache
 from types import ModuleType
 
@@ -9,6 +10,7 @@ from audit.errors import OptionError, OutputError
 from audit.report.browser import BROWSER_SETTING, find_browser, print_pdf
 
 ENGINES = ("auto", "weasyprint", "browser")
+_FONT = re.compile(r"src: url\((data:font/ttf;base64,[\w+/=]+)\)")
 
 _GET_PANGO = """\
   Debian, Ubuntu  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
@@ -45,9 +47,18 @@ def render_pdf(html: str, engine: str = "auto") -> bytes:
         return print_pdf(html, browser)
     weasyprint = _weasyprint()
     assert weasyprint is not None
+    fonts: dict[str, str] = {}
+
+    def shortened(font: re.Match[str]) -> str:
+        # Its CSS parser would read a font one letter at a time, for a tenth of the whole time.
+        fonts[address := f"data:,font-{len(fonts)}"] = font[1]
+        return f"src: url({address})"
+
     # Everything that a report shows is inside the page, so nothing else may be read.
     fetcher = weasyprint.URLFetcher(allowed_protocols=["data"])
-    page = weasyprint.HTML(string=html, url_fetcher=fetcher)
+    fetch = fetcher.fetch
+    fetcher.fetch = lambda address, *headers: fetch(fonts.get(address, address), *headers)
+    page = weasyprint.HTML(string=_FONT.sub(shortened, html), url_fetcher=fetcher)
     return bytes(page.write_pdf(pdf_variant="pdf/ua-1"))
 
 

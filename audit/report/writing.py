@@ -1,20 +1,20 @@
 """Writing reports to files: one, or one for each registry."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
 from audit.completion.study import Study
 from audit.errors import AuditError
 from audit.files import PathLike, written_whole
+from audit.report import pdf
 from audit.report.appearance import Appearance
 from audit.report.compose import compose
 from audit.report.document import Document
 from audit.report.plan import Plan
 from audit.report.remarks import remarks
+from audit.report.workers import Printer, processes
 
 FORMS = ("pdf", "html", "xlsx")
 
@@ -43,9 +43,9 @@ class Job:
     pdf_engine: str = "auto"
 
 
-def write(job: Job, document: Document) -> Written:
+def write(job: Job, document: Document, render_pdf: Printer) -> Written:
     with written_whole(job.target, job.inputs) as scratch:
-        content, page = _rendered(document, job)
+        content, page = _rendered(document, job, render_pdf)
         scratch.write_bytes(content)
     names = job.study.registries
     name = names[0] if len(names) == 1 else None
@@ -69,25 +69,13 @@ def _outcomes(jobs: Sequence[Job], workers: int) -> Iterator[Written]:
     if workers <= 1:
         yield from map(_attempt, jobs)
         return
-    # Spawned, since polars and DuckDB hold threads that a fork would leave locked.
-    pool = ProcessPoolExecutor(
-        workers, get_context("spawn"), initializer=_leave_interrupts_to_parent
-    )
-    try:
+    with processes(workers) as pool:
         yield from pool.map(_attempt, jobs)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _leave_interrupts_to_parent() -> None:
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _attempt(job: Job) -> Written:
     try:
-        return write(job, compose(job.study, job.plan))
+        return write(job, compose(job.study, job.plan), pdf.render_pdf)
     except AuditError as error:
         reason = str(error)
     except Exception as error:  # a fault of ours in one report must not cost the others
@@ -95,7 +83,7 @@ def _attempt(job: Job) -> Written:
     return Written(job.study.registries[0], None, False, reason)
 
 
-def _rendered(document: Document, job: Job) -> tuple[bytes, str]:
+def _rendered(document: Document, job: Job, render_pdf: Printer) -> tuple[bytes, str]:
     """The file, and its HTML if it has any. A form's libraries load only when it is needed."""
     appearance, form = job.appearance, job.form
     if form == "xlsx":
@@ -104,7 +92,6 @@ def _rendered(document: Document, job: Job) -> tuple[bytes, str]:
         return render_workbook(document, appearance), ""
 
     from audit.report.html import render_html
-    from audit.report.pdf import render_pdf
 
     html = render_html(document, appearance, for_screen=form == "html")
     content = html.encode(errors="replace") if form == "html" else render_pdf(html, job.pdf_engine)

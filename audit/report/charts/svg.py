@@ -32,7 +32,7 @@ def as_svg(chart: Chart, width: float, css_class: str, unique: str) -> str:
     svg = drawing.getvalue()
     view_box = re.findall(r'viewBox="[^"]*"', svg)[0]
     body = svg[svg.index("</defs>") + len("</defs>") :]
-    body = re.sub(r"<[^>]+>", _plain_tag, body)
+    body = _without_bare_groups(re.sub(r"<[^>]+>", _plain_tag, body))
     text = escape(printable(f"{chart.title}. {chart.alternative}"))
     return (
         f'<svg class="{css_class}" role="img" {view_box} stroke-linejoin="round">'
@@ -73,6 +73,21 @@ def _plain_tag(found: re.Match[str]) -> str:
 
     tag = re.sub(r'^<g id="[^"]*"', "<g", found[0]).replace("xlink:href=", "href=")
     return re.sub(r'style="([^"]*)"', attributes, tag)
+
+
+def _without_bare_groups(svg: str) -> str:
+    """Most of a drawing's elements are groups that set nothing, and WeasyPrint styles each."""
+    bare: list[bool] = []
+
+    def kept(tag: re.Match[str]) -> str:
+        if tag[1].endswith("/>"):
+            return ""
+        if tag[1] == "</g>":
+            return "" if bare.pop() else tag[0]
+        bare.append(tag[1] == "<g>")
+        return "" if bare[-1] else tag[0]
+
+    return re.sub(r"\s*(</?g\b[^>]*>)", kept, svg)
 
 
 @cache
