@@ -17,6 +17,7 @@ class Condition:
 
     key: str
     name: str
+    group: str | None = None
     ages: str = "all"
     rates: str | None = None
     all_age_rates: str | None = None

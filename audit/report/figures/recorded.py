@@ -128,7 +128,7 @@ def _side_by_side(
 
 def _trisomies(study: Study, series: Result, confidence: float) -> list[pl.DataFrame]:
     """For each span, the trisomies that are stored for just those births, and the sum of all."""
-    trisomies = [key for key, known in conditions().items() if known.rates]
+    trisomies = [key for key, known in conditions().items() if known.group == "trisomies"]
     own = _spans(study, series)
     if study.condition not in trisomies or own is None:
         return []
