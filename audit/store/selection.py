@@ -130,7 +130,8 @@ class InMemory(Selection):
                 registry_id=np.repeat(ids, runs[kind]["len"].to_numpy()), load=pl.lit(1, pl.Int32)
             )
             if kind in ("births", "cases"):  # as in the store, a row with no count is no row
-                rows = rows.filter(pl.any_horizontal(pl.col(MEASURES[kind]).is_not_null()))
+                counted = rows.select(pl.any_horizontal(pl.col(MEASURES[kind]).is_not_null()))
+                rows = rows if counted.to_series().all() else rows.filter(counted.to_series())
             register(connection, f"current_{kind}", rows)
             if kind == "listings":
                 register(connection, "stored_listings", rows)

@@ -28,6 +28,12 @@ title = "A made-up chance by maternal age"
 source = "a test"
 citation = "None."
 """
+ENTRIES = {
+    "conditions.toml": CONDITION,
+    "catalogue.toml": CURVE,
+    "vocabulary/conditions.csv": "zeta,en,zeta|zeta syndrome\n",
+    "vocabulary/diagnosis_codes.csv": "zeta,ICD-10,Q87.0\n",
+}
 RUN = """
 import json, audit
 options = {"condition": "zeta"}
@@ -42,15 +48,15 @@ def test_a_condition_added_through_data_alone(tmp_path):
     """It runs a copy of the package, whose code is untouched."""
     for folder in ("audit", "reference", "sql", "templates"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name, entry in (("conditions.toml", CONDITION), ("catalogue.toml", CURVE)):
+    for name, entry in ENTRIES.items():
         with (tmp_path / "reference" / name).open("a", encoding="utf-8") as file:
             file.write(entry)
     written(tmp_path / "reference", "maternal_age,live_births_per_1000\n30,1\n31,3\n", "zeta.csv")
     counts = """
-        year,maternal_age,births,live_cases,stillborn_cases,terminations
-        2020,29,5000,9,0,0
-        2020,30,20000,10,2,4
-        2020,31,10000,11,3,0
+        year,maternal_age,condition,births,live_cases,stillborn_cases,terminations
+        2020,29,zeta,5000,9,0,0
+        2020,30,Zeta syndrome,20000,10,2,4
+        2020,31,Q87.0,10000,11,3,0
         """
     written(tmp_path, counts, "counts.csv")
 
