@@ -19,6 +19,13 @@ def captures(cells, year=2020, registry="Here", sources=None):
     return pl.DataFrame(rows, DETAILS["captures"], orient="row")
 
 
+def combinations(cells):
+    """The same as a user's table, with a column for each source."""
+    sources = sorted(set("".join(cells)))
+    marks = {source: [int(source in found_by) for found_by in cells] for source in sources}
+    return pl.DataFrame({**marks, "count": list(cells.values())})
+
+
 def estimated(*frames, model=None, confidence=0.95, years=None):
     frames = [captures(frame) if isinstance(frame, dict) else frame for frame in frames]
     study = Study.of(Dataset(captures=pl.concat(frames)), years)

@@ -1,32 +1,28 @@
 """The check that sets the ratio against capture-recapture."""
 
-from dataclasses import replace
-
 import polars as pl
 import pytest
 
 import audit
-from audit.api.options import read_files
-from audit.ascertainment.checks.run import run_checks
-from audit.ascertainment.method import Method
-from audit.ascertainment.worksheet import build_worksheet
-from audit.completion.study import Study
-from tests.recapture.builders import captures
+from tests.recapture.builders import combinations
 
 NAME = "Simulated registry"
 NEARLY_ALL = {"a": 40, "b": 40, "ab": 400}  # 4 missed
 THREE_QUARTERS = {"a": 300, "b": 300, "ab": 300}  # 299 missed
 
 
-def second_opinion(counts, *frames):
-    data = replace(read_files([pl.DataFrame(counts)], {}), captures=pl.concat(frames))
-    checked = run_checks(build_worksheet(Study.of(data), Method.choose("t21")))
+def second_opinion(counts, *tables):
+    checked = audit.check(counts, pl.concat(tables), source=["a", "b"])
     return checked.filter(check="second_opinion")
+
+
+def captures(cells, year=2020, registry=NAME):
+    return combinations(cells).with_columns(year=year, registry=pl.lit(registry))
 
 
 def found(ascertainment, cells, year=2020):
     counts = audit.simulate(ascertainment=ascertainment, years=2020, births=300_000)
-    return second_opinion(counts, captures(cells, year, NAME)).row(0, named=True)
+    return second_opinion(counts, captures(cells, year)).row(0, named=True)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +48,7 @@ def test_the_ratio_is_set_against_the_source_that_is_the_register():
     half = counts.select(pl.sum_horizontal(pl.col("^.*_cases|terminations.*$")).sum()).item() // 2
     # Each source knows half of the cases, and together they know three quarters.
     cells = {"a": half, "b": half + 30, "ab": half}
-    row = second_opinion(counts, captures(cells, registry=NAME)).row(0, named=True)
+    row = second_opinion(counts, captures(cells)).row(0, named=True)
     assert row["status"] == "pass"
     assert "for a, which has as many cases as the registry" in row["message"]
 
@@ -64,7 +60,7 @@ def test_sources_of_other_cases_than_the_registrys_are_pointed_out():
 def test_only_the_years_that_both_cover_are_compared():
     poor = audit.simulate(ascertainment=0.3, years="2015-2019", births=300_000)
     counts = pl.concat([poor, audit.simulate(years=2020, births=300_000)])
-    frames = captures(NEARLY_ALL, 2020, NAME), captures(THREE_QUARTERS, 2021, NAME)
+    frames = captures(NEARLY_ALL, 2020), captures(THREE_QUARTERS, 2021)
     assert second_opinion(counts, *frames)["status"].to_list() == ["pass"]
     assert "no year in common" in found(1.0, NEARLY_ALL, year=2010)["message"]
     assert found(1.0, NEARLY_ALL, year=None)["status"] == "pass"

@@ -1,19 +1,11 @@
 """Capture-recapture in the audit and in the public report."""
 
-from dataclasses import replace
-
-import polars as pl
 import pytest
 
 import audit
-from audit.api.options import read_files
-from audit.dataset import Dataset
-from audit.store.connection import change
-from audit.store.loads import add_load
-from tests.recapture.builders import captures, published
+from tests.recapture.builders import combinations, published
 from tests.report.reading import Page, pdf_pages, sheets
 
-NAME = "Simulated registry"
 CELLS = {"a": 52, "b": 41, "c": 3, "ab": 98, "ac": 29, "bc": 21, "abc": 61}
 
 
@@ -21,15 +13,12 @@ CELLS = {"a": 52, "b": 41, "c": 3, "ab": 98, "ac": 29, "bc": 21, "abc": 61}
 def report(tmp_path, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
 
-    def write(cells, form="html", ascertainment=1.0, **options):
-        db = tmp_path / f"{len(list(tmp_path.iterdir()))}.duckdb"
-        data = Dataset()
-        if ascertainment:
-            counts = audit.simulate(years=2020, ascertainment=ascertainment)
-            data = read_files([pl.DataFrame(counts)], {})
-        frame = cells if isinstance(cells, pl.DataFrame) else captures(cells, registry=NAME)
-        change(db, lambda store: add_load(store, replace(data, captures=frame)), create=True)
-        audit.write_report(db=db, output=(output := db.with_suffix(f".{form}")), **options)
+    def write(cells, form="html", ascertainment=1.0, names=None, **options):
+        table = combinations(cells).rename(names or {})
+        counts = [audit.simulate(years=2020, ascertainment=ascertainment)] if ascertainment else []
+        output = tmp_path / f"{len(list(tmp_path.iterdir()))}.{form}"
+        sources = table.columns[:-1]
+        audit.write_report(*counts, table, source=sources, year=2020, output=output, **options)
         return output
 
     return write
@@ -88,7 +77,6 @@ def test_a_public_report_gives_completeness_and_hides_a_source_of_no_cases(repor
 
 
 def test_the_names_of_sources_stay_text(report):
-    marked = pl.col("sources", "found_by").str.replace("a", "<script>$$x$$</script>")
-    page = Page(report(captures(CELLS, registry=NAME).with_columns(marked)))
+    page = Page(report(CELLS, names={"a": "<script>$x$</script>"}))
     assert "script" not in [tag for tag, _ in page.tags]
     assert "<script>$x$</script>" in page.text

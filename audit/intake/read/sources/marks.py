@@ -26,7 +26,7 @@ from audit.source_names import checked_sources, source_name
 NAMES = pl.List(pl.String)
 
 _BETWEEN_NAMES = r"[;,|+\n]"
-_MAYBE_BETWEEN_NAMES = r"/|&|\band\b"
+_MAYBE_BETWEEN_NAMES = (r"&|\band\b", "/")
 _LIKE_AN_IDENTIFIER = r"(\d\D*){3}"
 
 
@@ -133,7 +133,9 @@ def _split(text: str, between: str) -> list[str]:
 
 def _parts(name: str, whole: set[str]) -> list[str]:
     """`lab/hospital` is two sources, if one of them stands alone elsewhere. `Obs/Gyn` is one."""
-    parts, words = _split(name, _MAYBE_BETWEEN_NAMES), name.split()
-    if whole.intersection(map(name_key, parts)) and len(parts) > 1:
-        return parts
+    for between in _MAYBE_BETWEEN_NAMES:
+        parts = _split(name, between)
+        if len(parts) > 1 and whole.intersection(map(name_key, parts)):
+            return [inner for part in parts for inner in _parts(part, whole)]
+    words = name.split()
     return words if whole.issuperset(map(name_key, words)) else [name]
