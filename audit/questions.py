@@ -10,7 +10,7 @@ from audit.errors import Fault, Place
 
 # No one way to quote these works in cmd.exe, PowerShell and sh. Options match without them.
 UNQUOTABLE = re.compile(r'[$`"“”\\]|!(?!=)')
-_REPEATABLE = ("sheet", "column", "where", "rename", "outcome", "confirm")
+_REPEATABLE = ("source", "match_on", "sheet", "column", "where", "rename", "outcome", "confirm")
 
 Option = tuple[str, str]  # as in ("date_order", "dmy")
 
