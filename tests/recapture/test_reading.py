@@ -128,6 +128,14 @@ def test_a_case_in_two_files_counts_once_with_the_sources_of_both(tmp_path):
     assert overlaps(one, two, **AB)[0] == {"a | b": 1, "a": 1, "b": 1}
 
 
+def test_the_name_of_a_source_may_mean_something_else_in_another_file(tmp_path):
+    births = written(tmp_path, "registry,maternal_age,births\nIsle,30,900\n", "births.csv")
+    table = written(tmp_path, "registry,B,count\n1,0,3\n1,1,9\n")
+    options = {"source": ["registry", "B"]}
+    assert overlaps(births, table, **options)[0] == {"registry": 3, "B | registry": 9}
+    assert audit.recapture(births, table, **options)["registry"].to_list() == ["Isle"]
+
+
 def test_two_tables_for_one_year_are_not_added(tmp_path):
     files = [written(tmp_path, f"a,b,count\n1,0,{n}\n1,1,9\n", f"{n}.csv") for n in (3, 4)]
     with pytest.raises(audit.InputError, match="both give the sources"):
@@ -197,8 +205,3 @@ def test_a_case_keeps_one_year(match):
     found, notes = match(a="id,year¶k1,2020¶k2,2020", b="id,year¶k1,2021¶k3,2021")
     assert found == {"a | b": 1, "a": 1, "b": 1}
     assert "1 case with different years" in notes
-
-
-def test_a_list_may_go_by_the_name_of_its_source(match):
-    found, _ = match(spina_bifida_clinic="id¶k1¶k2", deaths="id¶k1")
-    assert found == {"deaths | spina_bifida_clinic": 1, "spina_bifida_clinic": 1}

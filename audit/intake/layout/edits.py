@@ -122,6 +122,8 @@ def told_columns(table: Table) -> Iterator[tuple[tuple[str, str], Column]]:
     """Each --column with a column that it names."""
     for ours, theirs in table.told.columns:
         for column in table.named(theirs):
+            if ours == "source" and _is_no_source(table, column, theirs):
+                continue
             if not (table.setting.several_files and _is_another_files(column, ours, theirs)):
                 yield (ours, theirs), column
 
@@ -140,6 +142,19 @@ def with_options(table: Table) -> Table:
         return column
 
     return replace(table, columns=tuple(map(edit, table.columns))) if given else table
+
+
+def _is_no_source(table: Table, column: Column, theirs: str) -> bool:
+    """A source may be called "GP" or "registry", which in another table is a letter or a key."""
+    if not table.scope:
+        return False
+    if squash(theirs) == squash(column.letter) != squash(column.heading):
+        return True
+    named = [name for ours, name in table.told.columns if ours == "source"]
+    headed = [
+        name for name in named if any(squash(name) == squash(c.heading) for c in table.columns)
+    ]
+    return len(named) > len(headed) == 1 and column.role not in (OPEN, "source")
 
 
 def _is_another_files(column: Column, ours: str, theirs: str) -> bool:
