@@ -163,6 +163,11 @@ def test_a_key_of_several_columns_under_other_headings(match):
     assert found == {"a | b": 1, "a": 2, "b": 1}
 
 
+def test_no_record_is_taken_for_a_heading(match):
+    found, _ = match(a="id,year¶SIM-449,2022¶SIM-513,2022", b="Our list¶¶id¶SIM-449")
+    assert found == {"a | b": 1, "a": 1}
+
+
 def test_keys_that_nearly_match_do_not_and_are_told(match):
     found, notes = match(a="id¶0071¶x-2¶y3", b="id¶71¶x2¶y3")
     assert found == {"a | b": 1, "a": 2, "b": 2}

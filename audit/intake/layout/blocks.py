@@ -27,6 +27,10 @@ def first_table(grid: Grid, setting: Setting) -> Table:
     """Its body is the grid's first batch, which is enough to guess the plan of records."""
     frame = grid.first_batch
     header = find_header(frame) or _header_named_by_user(frame, setting)
+    if (named := _header_of_sources(frame, setting)) and (
+        header is None or header.last_row != named.last_row
+    ):
+        header = named
     if header is None:
         raise NoTable(_no_header(grid, lines_of(frame.head(200))))
     return _table(grid, header, frame, setting)
@@ -38,10 +42,21 @@ def _table(grid: Grid, header: Header, frame: pl.DataFrame, setting: Setting) ->
     return edited(Table(grid, header, columns, body, setting, setting.told))
 
 
+def _header_of_sources(frame: pl.DataFrame, setting: Setting) -> Header | None:
+    """The row with all the keys and sources. Their cells look too unlike counts to go by."""
+    wanted = [{key, *key.split("=")} for key in setting.told.match_on]
+    wanted += [{theirs} for ours, theirs in setting.told.columns if ours == "source"]
+    lines = lines_of(frame.head(200)) if wanted else []
+    for at, line in enumerate(lines):
+        cells = set(map(squash, line.cells.values()))
+        if all(cells.intersection(map(squash, names)) for names in wanted):
+            return Header(lines[:at], [line])
+    return None
+
+
 def _header_named_by_user(frame: pl.DataFrame, setting: Setting) -> Header | None:
     """With --column or a plan, headings need not be ones that we know, nor be there at all."""
     names = [theirs for _, theirs in setting.told.columns]
-    names += [name for key in setting.told.match_on for name in key.split("=")]
     names += [key for table in setting.saved_tables for key in table.columns]
     lines = lines_of(frame.head(200)) if names else []
     named = {squash(name) for name in names if len(name) > 1}
