@@ -8,7 +8,7 @@ from audit.api.ratio import aoe, simulate
 from audit.api.report import write_report
 from audit.api.store import history, load
 from audit.errors import OutputError
-from audit.files import PathLike, write_csv
+from audit.files import NamedFile, PathLike, write_csv
 from audit.reference.catalogue import catalogue
 from audit.report.pdf import choose_engine
 from audit.result import Result
@@ -50,14 +50,19 @@ def demo(folder: PathLike = "demo") -> Result:
     return Result.of(ratios, notes, settings)
 
 
-def load_demo(home: Path) -> Path:
-    """Write the bundled files into this folder, and load them into a database beside them."""
+def load_demo(home: Path, shown_as: Path | None = None) -> Path:
+    """Write the bundled files into this folder, and load them into a database beside them.
+
+    Its history has them in the folder `shown_as`, if that is given.
+    """
     db = home / "registry.duckdb"
     if db.exists() and not all(Path(file).stem in _BUNDLED for file in history(db=db)["file"]):
         raise OutputError(f"{db} holds other data. Give the demo a folder of its own, with -o.")
-    files = {name: home / f"{name}.csv" for name in _BUNDLED}
-    for name, file in files.items():
+    files = {}
+    for name in _BUNDLED:
+        file = home / f"{name}.csv"
         write_csv(catalogue()[name].read(), file)
+        files[name] = NamedFile(file, str((shown_as or home) / file.name))
     load(files["british-columbia"], files["programmes"], db=db)
     load(files["worked-example"], db=db, registry="Worked example")
     return db

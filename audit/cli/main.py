@@ -21,6 +21,7 @@ from audit.version import __version__
 
 # Each command's name, and its module in this package.
 COMMANDS = {
+    "serve": "serve",
     "demo": "report",
     "template": "intake",
     "inspect": "intake",
