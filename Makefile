@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs translations disclosure bench alarms birth-limits kills wheel installs pango chromium
+.PHONY: demo serve test lint docs translations disclosure bench alarms birth-limits kills wheel installs floors pango chromium
 
 demo: .venv/.installed pango
 	@$(BIN)/registry-audit demo -o demo
+
+serve: .venv/.installed
+	@$(BIN)/registry-audit serve
 
 test: .venv/.installed-dev pango chromium
 	@$(BIN)/pytest -q -n auto
@@ -44,6 +47,14 @@ wheel: .venv/.installed-dev pango
 installs: .venv/.installed-dev pango
 	$(BIN)/python scripts/try_install.py wheel sdist git
 
+# The tests, with the oldest releases that pyproject.toml allows.
+floors: .venv/.installed pango chromium
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/floors
+	$(BIN)/uv pip install --quiet --python .venv/floors --resolution lowest-direct -r pyproject.toml
+	$(BIN)/uv pip install --quiet --python .venv/floors -e '.[dev]'
+	.venv/floors/bin/pytest -q -n auto
+
 # An environment of its own, so that pandas cannot change how DuckDB or polars behave.
 .venv/peer/.installed: | $(BIN)/python
 	@$(PYTHON) -m venv .venv/peer
@@ -76,6 +87,6 @@ $(BIN)/python:
 pango: .venv/.installed
 	@$(BIN)/python -c 'import weasyprint' >/dev/null 2>&1 || sh scripts/system-package.sh pango
 
-# Without a browser, the tests of the HTML report skip and say why.
+# Without a browser, the tests that need one skip and say why; in CI, those of the pages fail.
 chromium:
 	@command -v chromium chromium-browser google-chrome >/dev/null || sh scripts/system-package.sh chromium || true

@@ -1,4 +1,4 @@
-"""Installs the package into a new environment outside the checkout, and runs the demo there.
+"""Installs the package into a new environment outside the checkout, and tries it there.
 
 python scripts/try_install.py wheel sdist git
 """
@@ -6,6 +6,7 @@ python scripts/try_install.py wheel sdist git
 import subprocess
 import sys
 import tempfile
+import urllib.request
 import venv
 from pathlib import Path
 
@@ -35,7 +36,32 @@ def try_install(kind: str, scratch: Path) -> None:
     reports = len(list(folder.glob("demo/*.pdf")))
     if "0.87-1.12" not in printed or reports != 3:
         sys.exit(f"{kind}: the demo wrote {reports} PDFs, and printed:\n{printed}")
-    print(f"{kind}: installed, and the demo wrote its three reports")
+    try_pages(programs / "registry-audit", folder)
+    print(f"{kind}: installed; the demo wrote its three reports, and the pages were served")
+
+
+def try_pages(program: Path, folder: Path) -> None:
+    wanted = {
+        "demo/registry?registry=Worked+example": b"a ratio of 0.99",
+        "pages.css": b"Fira Sans",
+        "static/pages.js": b"addEventListener",
+        "static/FiraSans-Regular.ttf": b"glyf",
+    }
+    browser = urllib.request.build_opener(
+        urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
+    )
+    command = [str(program), "serve", "--no-browser"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stdout.readline().strip()
+            browser.open(address).close()
+            for path, sign in wanted.items():
+                while (page := browser.open(address.partition("?")[0] + path)).status == 202:
+                    pass  # it is still being worked out
+                if sign not in page.read():
+                    sys.exit(f"The page /{path} lacks {sign}.")
+        finally:
+            server.terminate()
 
 
 if __name__ == "__main__":

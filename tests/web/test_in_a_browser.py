@@ -75,7 +75,9 @@ def examine(page, heading):
 def press(page, name):
     with page.expect_navigation():
         start = re.compile(f"^{name}")
-        page.get_by_role("button", name=start).or_(page.get_by_role("link", name=start)).click()
+        page.get_by_role("button", name=start).or_(
+            page.get_by_role("link", name=start)
+        ).first.click()
 
 
 def test_from_an_empty_database_through_a_question_to_a_pdf(open_pages, files):

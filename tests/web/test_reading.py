@@ -6,10 +6,23 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import audit
+from audit.web.pages import start
 from tests.support import assert_same, command
-from tests.web.serving import EXAMPLES, uploaded_files
+from tests.web.serving import uploaded_files
 
-UNCLEAR = EXAMPLES / "files" / "simulated_unclear.csv"
+TWO_WAYS = b"""Year;Age of mother;Basis;Live births
+2024;30-34;Residence;6100
+2024;30-34;Occurrence;6350
+2024;35-39;Residence;3300
+2024;35-39;Occurrence;3420
+"""
+UNCLEAR = ("2024.csv", TWO_WAYS)
+
+
+@pytest.fixture(autouse=True)
+def _no_result_in_advance(monkeypatch):
+    """The start page would work one out after each load, which only costs time here."""
+    monkeypatch.setattr(start, "begin_findings", lambda _: None)
 
 
 def counts(cases, year=2020, name="counts.csv"):
@@ -57,7 +70,7 @@ def test_a_question_is_a_form_and_the_command_does_the_same(visitor, tmp_path):
     visitor.submit(page, store="yes")
     assert stored("births") == 6100 + 3300
 
-    (tmp_path / UNCLEAR.name).write_bytes(UNCLEAR.read_bytes())
+    (tmp_path / "2024.csv").write_bytes(TWO_WAYS)
     assert command(*shlex.split(page.commands[-1])[1:], "--db", "same.duckdb").exit_code == 0
     assert_same(audit.status(db="same.duckdb"), audit.status())
 
@@ -81,7 +94,7 @@ def test_the_plan_reads_next_years_file(visitor):
     asking = visitor.upload(UNCLEAR)
     done = visitor.submit(visitor.submit(asking, **answer(asking, "=Residence")), store="yes")
     plan = visitor.open(done.link("Keep the plan")).content
-    next_year = ("2025.csv", UNCLEAR.read_bytes().replace(b"2024", b"2025"))
+    next_year = ("2025.csv", TWO_WAYS.replace(b"2024", b"2025"))
     page = visitor.upload(next_year, ("plan.toml", plan))
     assert "--plan plan.toml" in page.commands[-1]
     visitor.submit(page, store="yes")
