@@ -6,7 +6,8 @@ from audit.intake.cells import periods
 from audit.intake.cells.ages import read_age, read_ages
 from audit.intake.cells.dates import read_date
 from audit.intake.cells.standing import standing_of, standing_of_title
-from audit.intake.cells.subjects import Subject, filter_in, subject_of
+from audit.intake.cells.subjects import Subject, subject_of
+from audit.intake.cells.subsets import filter_in
 from audit.intake.cells.units import gestation_unit, rate_in, states_a_rate
 from audit.intake.layout.headings import heading_role
 from audit.intake.vocabulary import terms
@@ -73,7 +74,8 @@ def test_subject(text):
         False: "Gender: All ¦ Year: 2019; 2020 ¦ States: Alabama (01) ¦ Source: Health office"
         " ¦ Age of Mother 9: 25-29 years; 30-34 years ¦ Show Totals: Yes ¦ Filters: none"
         " ¦ Down syndrome: ICD-10 Q90 ¦ Residents only ¦ Live births only ¦ TOP: termination"
-        " ¦ Sex: includes births of unknown sex ¦ Provisional: yes ¦ Filter: Year is 2020",
+        " ¦ Sex: includes births of unknown sex ¦ Provisional: yes ¦ Filter: Year is 2020"
+        " ¦ Sex: males and females ¦ Gestation: 22 weeks or more ¦ Race: as the mother gave it",
     }
 )
 def test_filter(text, meant):

@@ -86,6 +86,13 @@ def part_of_year(line: str) -> str:
     return as_written(line, next(filter(None, (_cut_at(found, n) for n in range(len(found)))), []))
 
 
+def limits_the_period(note: str) -> bool:
+    """As "* January to June" does, and "Offices were closed from March to June" does not."""
+    found = _marks(note)
+    others = [mark for mark in found if not mark.meanings and len(mark.words[0]) > 4]
+    return bool(part_of_year(note)) and len(others) < (4 if any_has(found, "covers") else 2)
+
+
 def _cut_at(found: list[Mark], at: int) -> list[Mark]:
     """The words of "to 30 September", "six months" or "year to date", if they end here."""
     mark = found[at]

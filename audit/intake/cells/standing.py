@@ -6,8 +6,9 @@ from functools import lru_cache
 
 from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.notations import known_conditions, medical_marks
-from audit.intake.vocabulary import Mark, any_has, says
+from audit.intake.vocabulary import Mark, any_has, marks, says
 
+NORMAL_KARYOTYPE = "of normal karyotype"
 _STANDINGS = {
     "duplicate": "duplicate",
     "non_resident": "non-resident",
@@ -48,7 +49,7 @@ def standing_of(heading: str, value: str) -> str | None:
         return None
     about, said = _marks(heading), _marks(value)
     if _is_normal_karyotype(about, said):
-        return "of normal karyotype"
+        return NORMAL_KARYOTYPE
     if any_has((*about, *said), *_ELSE) or any_has(about, "karyotype"):
         return None
     if says(value, "yes") or says(value, "no"):
@@ -116,3 +117,9 @@ def standing_of_title(text: str) -> str | None:
         if _is_plain(found) or of_cases or opens:
             return _first((mark,))
     return None
+
+
+def says_what_is_included(note: str) -> bool:
+    """As "Includes suspected cases" does. Other footnotes that name them leave them out."""
+    found = marks(note[:300], "subjects")
+    return any_has(found, "including", "included") and not any_has(found, "excluding", "non")

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from audit.intake.cells.notations import known_conditions, medical_marks
-from audit.intake.vocabulary import Mark, any_has, as_written, is_total, marks, terms, words
+from audit.intake.vocabulary import Mark, any_has, as_written, marks, terms
 
 _LONGEST = 1_000
 _MEDICAL = ("anomaly", "organ", "generic", "syndrome", "other")
@@ -96,7 +96,11 @@ def _scopes(found: list[Mark]) -> Iterator[str]:
         # "Down syndrome excluded", and the Turkish order of words.
         last = next((n for n, m in enumerate(clause) if m.has("excluded")), None)
         follows = last is not None and all(_is_named(m) or m.has("and") for m in clause[:last])
-        yield "excluding" if follows or (at and found[at - 1].has("non")) else scope
+        if follows or (at and found[at - 1].has("non")):
+            yield "excluding"
+        else:  # "Cases with a heart defect are included"
+            is_aside = any_has(clause, "included") and not mark.has(*known_conditions())
+            yield "including" if is_aside else scope
 
 
 def _runs(found: list[Mark]) -> Iterator[tuple[int, int]]:
@@ -131,43 +135,8 @@ def _names_a_service(found: list[Mark], start: int, end: int) -> bool:
     return False
 
 
-def filter_in(line: str) -> tuple[str, str] | None:
-    """The key and value of a footnote that restricts its table, as "Plurality: Twin" does."""
-    key, _, value = (
-        part.strip(' ".') for part in re.sub(" ?= ?", ":", line, count=1).partition(":")
-    )
-    if not value or terms(key).has("remark"):
-        sentence = value or key
-        only = any_has(marks(sentence, "filters"), "only") and len(words(sentence)) < 10
-        return ("Only", sentence) if only and _names_a_group(sentence) else None
-    about, given = marks(key, "filters"), marks(value, "filters")
-    if len(about) > 8 or any_has(about, "setting", "residence") or _restricts_nothing(value):
-        return None
-    if any_has(about, "filter"):
-        return key, value
-    subject = subject_of(key)
-    if subject.conditions or subject.others or subject.generic:
-        # "Down syndrome: ICD-10 Q90" only defines it.
-        return (key, value) if any_has(given, "answer") and len(given) < 8 else None
-    is_trait = any_has(about, "trait") or terms(key).has("part")
-    is_choice = len(given) < 8 or ";" in value
-    return (key, value) if (is_trait and is_choice) or all(m.has("answer") for m in given) else None
-
-
-def _names_a_group(text: str) -> bool:
-    return any_has(marks(text, "filters"), "group") or terms(text).has("piece")
-
-
-def _restricts_nothing(value: str) -> bool:
-    """All, a definition, or a choice of years, ages or places, which the table itself shows."""
-    found, given = terms(value), marks(value, "filters")
-    if (
-        is_total(value)
-        or (found.has("total") and len(given) < 4)
-        or all(m.has("none") for m in given)
-    ):
-        return True
-    if any_has(marks(value, "subjects"), "including"):
-        return True
-    shown = found.has("year", "place", "age") or any_has(given, "residence")
-    return shown and not (found.has("part") or _names_a_group(value) or ";" in value)
+def refers_elsewhere(note: str) -> bool:
+    """As "See table 5 for spina bifida" does, which says nothing of this table."""
+    found = marks(note[:_LONGEST], "subjects", "spans")
+    numbered = (a.has("table") and b.words[0].isdecimal() for a, b in pairwise(found[1:]))
+    return any_has(found, "see") or any(numbered)

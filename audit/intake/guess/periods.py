@@ -18,7 +18,7 @@ from audit.intake.cells.periods import (
     says_mothers_birth_year,
     split_off_period,
 )
-from audit.intake.cells.spans import part_of_year, says_financial_year
+from audit.intake.cells.spans import limits_the_period, part_of_year, says_financial_year
 from audit.intake.findings import Finding, Remark, answer
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
@@ -141,9 +141,13 @@ def years_of(table: Table, labels: Iterable[str], periods: Iterable[Period | Non
     return Years(frozenset(found), frozenset(short), financial)
 
 
-def part_year_doubts(table: Table, constants: Iterable[str] = ()) -> Iterator[Question]:
-    footer = [line for line in table.footnotes[:20] if terms(line[:20]).has("year")]
-    for line in (*table.subject_lines, table.place.sheet or "", *constants, *footer):
+def part_year_doubts(table: Table, labels: Iterable[str] = ()) -> Iterator[Question]:
+    """`labels` are the years, the headings of counts, and what every row says alike."""
+    footer = [line for line in table.footnotes[:20] if limits_the_period(line)]
+    partial = [label for label in labels if part_of_year(label)]
+    # Quarters side by side are parts of their year.
+    lone = partial if len(set(map(part_of_year, partial))) == 1 else []
+    for line in (*table.subject_lines, table.place.sheet or "", *lone, *footer):
         if span := part_of_year(line):
             yield table.ask(
                 f"Going by {quoted(span)}, this covers only part of a year, which cannot be set "

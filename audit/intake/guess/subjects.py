@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from audit.dataset import DEFAULT_CONDITION
-from audit.intake.cells.standing import standing_of_title
-from audit.intake.cells.subjects import filter_in, subject_of
+from audit.intake.cells.standing import says_what_is_included, standing_of_title
+from audit.intake.cells.subjects import refers_elsewhere, subject_of
+from audit.intake.cells.subsets import filter_in, subset_in_title
 from audit.intake.findings import Finding, Remark, answer
 from audit.intake.layout.columns import Column
 from audit.intake.layout.headings import OUTCOME_TERMS
@@ -91,6 +92,7 @@ def condition_of(table: Table, constants: Sequence[str] = ()) -> Named:
             (condition,) = named
             return Named(condition, (*doubts[:1], *_against_plan(table, line, condition)))
     notes = [line for line in table.footnotes[:_FOOTNOTES_READ] if not _cites_a_source(line)]
+    notes = [line for line in notes if not refers_elsewhere(line)]
     for line in notes:
         if (chosen := filter_in(line)) and len(
             named := subject_of(" ".join(chosen)).conditions
@@ -153,12 +155,20 @@ def whatever_the_condition(table: Table, counted: set[str | None]) -> Iterator[Q
         if subject.deaths and not terms(line).has("births", *OUTCOME_TERMS):
             yield subject_question(table, line, f"it counts {quoted(subject.deaths)}")
             return
+    for line in _titled_subsets(table):
+        yield subject_question(table, line, "it keeps only some of them")
     for line in table.footnotes[:_FOOTNOTES_READ]:
         subject, chosen = subject_of(line), filter_in(line)
         if subject.excluded & counted:
             yield subject_question(table, line, "it excludes the condition")
         elif chosen and not subject_of(" ".join(chosen)).conditions:
             yield subject_question(table, line, "it keeps only some of them")
+
+
+def _titled_subsets(table: Table) -> list[str]:
+    """A table that is broken down, or is one of several sheets, may be one part of a whole."""
+    is_whole = not (table.having("part") or table.outer_titles or table.setting.several_sheets)
+    return [line for line in table.subject_lines if is_whole and subset_in_title(line)]
 
 
 def births_of_a_subject(
@@ -171,7 +181,7 @@ def births_of_a_subject(
     lines = [column.heading, *(lines_around(table, constants) if alone else ())]
     clues = [line for line in lines if _narrows_births(line, many or column.leaf == "births")]
     footer = [line for line in table.footnotes[:_FOOTNOTES_READ] if alone and filter_in(line)]
-    for line in (*footer, *clues):
+    for line in (*footer, *clues, *(_titled_subsets(table) if alone else ())):
         subject = subject_of(line)
         answers = [answer("If they are all live births after all", table.confirm("subject"))]
         if len(subject.conditions) == 1 and not subject.others:
@@ -197,7 +207,8 @@ def _narrows_births(line: str, surely_many: bool) -> bool:
 
 
 def standing_in_titles(table: Table) -> Iterator[Question]:
-    for line in (table.place.sheet or "", *table.subject_lines):
+    notes = [line for line in table.footnotes[:_FOOTNOTES_READ] if says_what_is_included(line)]
+    for line in (table.place.sheet or "", *table.subject_lines, *notes):
         if standing := standing_of_title(line):
             yield table.ask(
                 f"Going by {quoted(line)}, some or all of these are {standing}.",

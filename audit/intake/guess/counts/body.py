@@ -11,6 +11,7 @@ from audit.intake.cells.ages import looks_like_age, read_age
 from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.numbers import is_number, is_value
 from audit.intake.cells.periods import periods_in_title, read_period
+from audit.intake.cells.subjects import subject_of
 from audit.intake.findings import Finding, answer, one_for_all
 from audit.intake.grids.grid import is_error
 from audit.intake.guess.counts.ages import section_column
@@ -131,7 +132,8 @@ def _sort_of(text: str, column: Column) -> str:
     found = terms(text[:200])
     if column.role == "registry" and not found.has(*MEASURE_TERMS, *NOT_COUNT_TERMS):
         return "registry"
-    if read_condition(text) and not found.has("live", "still", "termination"):
+    is_named = read_condition(text) or subject_of(text).others
+    if is_named and not found.has("live", "still", "termination"):
         return "condition"
     return "measure" if found.has(*MEASURE_TERMS, *NOT_COUNT_TERMS, "count") else OPEN
 

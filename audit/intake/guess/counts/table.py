@@ -110,6 +110,9 @@ def _planned(
     condition, on_subject = subject_of_counts(table, counted, labels, constants)
     stated = _period(table, all_series, labels)
     headings = [column.heading for column in table.columns]
+    counted_headings = {cells.series.column.heading for cells in counted}
+    year_labels = periods.distinct_labels(labels.rows, table.having("year"))
+    year_labels += [label for series in all_series for label in series.across]
     found = [
         *found,
         *doubts,
@@ -117,14 +120,12 @@ def _planned(
         *stated.findings,
         *unit_doubts(table, measures, parsed, constants),
         *numbers.marks_in_doubt(table, labels.rows, parsed),
-        *periods.part_year_doubts(table, constants),
+        *periods.part_year_doubts(table, [*constants, *year_labels, *counted_headings]),
         *periods.age_definition_doubts(table, [*headings, *constants]),
         *ages.remarks_on_ages(table),
         *_remarks(table, by_row),
     ]
     counts, rivals = plan_counts(table, counted, list(by_row))
-    year_labels = periods.distinct_labels(labels.rows, table.having("year"))
-    year_labels += [label for series in all_series for label in series.across]
     years = periods.years_of(table, year_labels, [stated.period, *(c.period for c in counts)])
     parts = breakdown.row_parts(table, labels, list(by_row))
     table = with_roles(table, measures, list(by_row), parts)

@@ -23,7 +23,7 @@ from audit.intake.layout.headings import Evidence
 from audit.intake.layout.table import Table
 from audit.intake.plan.roles import PACKED
 from audit.intake.read.records.years_above import filled_cells, year_sections
-from audit.intake.vocabulary import clean, terms, words
+from audit.intake.vocabulary import clean, says, terms, words
 from audit.questions import Question
 
 SINGLE_ROLES = (
@@ -71,6 +71,9 @@ def _corrected_by_content(table: Table) -> Table:
             table = table.changed([column], role=OPEN)
     alike = [c for c in table.having("id") if len(c.sample) >= 20 and len(set(c.variety)) < 4]
     table = table.changed((column for column in alike if not column.told), role=OPEN)
+    # "In region" says yes or no.
+    regions = [c for c in table.having("registry") if c.evidence > Evidence.NAME and c.sample]
+    table = table.changed((c for c in regions if all(map(_is_answer, c.variety))), role=OPEN)
     # A column headed "code" may hold a country or a diagnosis.
     codes = [column for column in table.having("registry") if column.evidence > Evidence.LOOSE]
     if any(holds_diagnoses(column, 0) for column in codes):
@@ -90,6 +93,10 @@ def _corrected_by_content(table: Table) -> Table:
     table = table.changed((c for c in years if dated and c.evidence > Evidence.WORDS), role=OPEN)
     mothers = [c for c in years if holds_mothers_birth_years(table, c) or _long_before(table, c)]
     return table.changed(mothers, role="mother's year", reason="the mother's year of birth")
+
+
+def _is_answer(text: str) -> bool:
+    return not text.isdecimal() and (says(text, "yes") or says(text, "no"))
 
 
 def _are_small_numbers(column: Column) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import polars as pl
 
 from audit.ages import OLDEST, YOUNGEST
-from audit.intake.cells.ages import ALL, UNKNOWN_AGE, Band, is_unknown, read_age
+from audit.intake.cells.ages import ALL, TOO_YOUNG, UNKNOWN_AGE, Band, is_unknown, read_age
 from audit.intake.cells.dates import read_date
 from audit.intake.cells.diagnoses import Diagnosis
 from audit.intake.cells.outcomes import read_timing
@@ -74,7 +74,12 @@ def age_code(text: str) -> int:
         if text.strip("-")
         else UNKNOWN_AGE
     )
-    if band is None or band[0] == ALL or (text.startswith("-") and text != "-"):
+    if (
+        band is None
+        or band[0] == ALL
+        or band == TOO_YOUNG
+        or (text.startswith("-") and text != "-")
+    ):
         return BAD
     return NONE if band[0] is None else band[0] * 100 + band[1]
 

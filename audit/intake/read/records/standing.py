@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from audit.intake.cells.standing import standing_of, standing_of_title
+from audit.intake.cells.standing import NORMAL_KARYOTYPE, standing_of, standing_of_title
 from audit.intake.findings import (
     Finding,
     Remark,
@@ -33,9 +33,10 @@ _LONGEST_CLASS = 40
 def watched(plan: TablePlan) -> list[ColumnPlan]:
     """To keep rows by a column's values is to have decided about it."""
     decided = {letter for letter, wanted in plan.filters if wanted.keep}
-    return [
-        c for c in plan.having(UNREAD, "ignore") if c.letter.isupper() and c.letter not in decided
-    ]
+    # One diagnosis may say that the karyotype is normal, while another names a trisomy.
+    diagnoses = plan.having("diagnosis") if len(plan.having("diagnosis", "flag")) > 1 else []
+    columns = [*plan.having(UNREAD, "ignore"), *diagnoses]
+    return [c for c in columns if c.letter.isupper() and c.letter not in decided]
 
 
 def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]:
@@ -49,6 +50,8 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
         marks = {
             text: its for text in classes if text and (its := standing_of(column.heading, text))
         }
+        if column.role == "diagnosis":
+            marks = {text: its for text, its in marks.items() if its == NORMAL_KARYOTYPE}
         if marks:
             question = _question(plan, column, cases, classes, marks)
             decided = column.role == "ignore" or "standing" in plan.confirmed
@@ -81,7 +84,9 @@ def _question(
     )
     standings = listed(dict.fromkeys(marks.values()), joiner="or")
     problem = f"This column marks {counted(len(rows), 'case')} as {standings}: {rows_text(rows)}."
-    answers = [answer("If they are to be counted too", as_role("ignore", column.handle))]
+    is_read = column.role == "diagnosis"
+    count = confirming("standing", plan.scope) if is_read else as_role("ignore", column.handle)
+    answers = [answer("If they are to be counted too", count)]
     if are_classes:
         answers.insert(
             0, answer("To leave them out", *(leaving_out(column.handle, t) for t in marks))

@@ -1,0 +1,72 @@
+"""Words that restrict a table to some of the births or cases."""
+
+from __future__ import annotations
+
+import re
+
+from audit.intake.cells.ages import is_unknown
+from audit.intake.cells.spans import months_of
+from audit.intake.cells.subjects import subject_of
+from audit.intake.vocabulary import any_has, as_written, is_total, marks, says, terms
+
+_LONGEST_CHOICE = 8
+# "22 weeks or more" and "500 g or more" define a birth.
+_THRESHOLD = re.compile(r"\D*(2[0-8]|[345]\d0|1000)\D*")
+
+
+def filter_in(line: str) -> tuple[str, str] | None:
+    """The key and value of a footnote that restricts its table, as "Plurality: Twin" does."""
+    key, _, value = (part.strip(' ".') for part in line.replace("=", ":", 1).partition(":"))
+    if not value or terms(key).has("remark"):
+        found = marks(value or key, "filters")
+        only = any_has(found, "only") and len(found) <= _LONGEST_CHOICE
+        return ("Only", value or key) if only and _names_a_group(value or key) else None
+    about, given = marks(key, "filters"), marks(value, "filters")
+    if len(about) > _LONGEST_CHOICE or any_has(about, "setting", "residence") or _is_all(value):
+        return None
+    named, chosen = subject_of(key), subject_of(value)
+    if any_has(about, "subject") and len(about) < 3:
+        return (key, value) if chosen.conditions or chosen.others else None
+    if named.conditions or named.others or named.generic:
+        # "Down syndrome: ICD-10 Q90" only defines it.
+        restricts = any_has(given, "answer") and len(given) < _LONGEST_CHOICE
+    elif any_has(about, "trait") or terms(key).has("part"):
+        restricts = ";" in value or (len(given) < _LONGEST_CHOICE and not any_has(given, "prose"))
+    else:
+        restricts = any_has(about, "filter") or all(mark.has("answer") for mark in given)
+    return (key, value) if restricts else None
+
+
+def _names_a_group(text: str) -> bool:
+    return any_has(marks(text, "filters"), "group") or terms(text).has("piece")
+
+
+def _is_all(value: str) -> bool:
+    """Everything, a definition, or a choice of years, ages or places, which the table shows."""
+    found, given = terms(value), marks(value, "filters")
+    if is_total(value) or says(value, "whole") or is_unknown(value):
+        return True
+    if (found.has("total") and len(given) < 4) or all(mark.has("none") for mark in given):
+        return True
+    if any_has(marks(value, "subjects"), "including") or months_of(value) == range(1, 13):
+        return True
+    if any_has(given, "at_least") and _THRESHOLD.fullmatch(value):
+        return True
+    if _names_a_group(value):
+        return any_has(given, "and")
+    shown = found.has("year", "place", "age") or any_has(given, "residence")
+    return shown and not (found.has("part") or ";" in value)
+
+
+def subset_in_title(title: str) -> str:
+    """The words of "Twin births" or "Mosaic Down syndrome", but not of "Births by plurality"."""
+    found = marks(title, "filters")
+    found = found[: next((n for n, mark in enumerate(found) if mark.has("by")), len(found))]
+    groups = [at for at, mark in enumerate(found) if mark.has("group", "form")]
+    is_aside = any_has(marks(title, "subjects"), "including", "excluding", "non")
+    if len(groups) != 1 or any_has(found, "and") or is_aside:
+        return ""
+    (at,) = groups
+    beside = " ".join(word for mark in found[max(0, at - 2) : at + 3] for word in mark.words)
+    is_counted = terms(beside).has("births", "cases") or subject_of(beside).conditions
+    return as_written(title, [found[at]]) if is_counted else ""

@@ -1,0 +1,339 @@
+"""Each kind of fault beside a near twin that is sound. Every figure is made up."""
+
+# ruff: noqa: E501
+
+import io
+import re
+from collections import Counter
+
+import pytest
+import xlsxwriter
+
+import audit
+from audit.questions import keywords_of
+from tests.intake.writers import found, saved, xlsx
+from tests.support import written
+
+COUNTS = "maternal_age,live_cases\n30-34,4\n35-39,7\n"
+BIRTHS = "maternal_age,births\n30-34,4000\n35-39,2000\n"
+
+
+def totals(*files, **options):
+    """Each measure's sum, with the condition where that is not Down syndrome."""
+    sums = Counter()
+    for (_, _, condition, measure), count in found(*files, **options).items():
+        sums[measure if condition in (None, "t21") or measure == "births" else condition] += count
+    return dict(sums)
+
+
+def asked(naming, *files, **options):
+    """The questions of a refusal that names the cause."""
+    with pytest.raises(audit.InputError) as refusal:
+        audit.inspect(*files, **options)
+    assert re.search(naming, str(refusal.value).replace(str(files[0].parent), ""), re.IGNORECASE)
+    return refusal.value.questions
+
+
+def answered(questions, meaning, *files):
+    """The sums, once the answer with these words is given to each question."""
+    answers = [next(a for a in q.answers if re.search(meaning, a.meaning)) for q in questions]
+    assert answers
+    return totals(*files, **keywords_of(option for a in answers for option in a.options))
+
+
+def notes(*files, **options):
+    return " ".join(audit.inspect(*files, **options).notes).replace(str(files[0].parent), "")
+
+
+def records(folder, heading, cells, name="list.csv"):
+    """One live-born case for each cell. A heading of diagnoses replaces the usual codes."""
+    rows = [[f"R{n}", 2022, 30 + n, "live birth", "Q90.9", cell] for n, cell in enumerate(cells)]
+    rows = [["id", "year", "maternal_age", "outcome", "diagnosis", heading], *rows]
+    return saved(folder, [[*r[:4], r[5]] if heading == "diagnosis" else r for r in rows], name)
+
+
+@pytest.mark.parametrize(
+    ("title", "naming", "twin"),
+    [
+        ("Gastroschisis, 2022", "gastroschisis", "Down syndrome with or without gastroschisis, 2022"),
+        ("Lippen-Kiefer-Gaumenspalten 2022", "spalten", "Fehlbildungsregister Musterland 2022"),
+        ("Hypospadias chez les garçons, 2022", "hypospadias", "Registre des malformations, 2022"),
+        ("Casos de anencefalia, 2022", "anencefalia", "Casos de síndrome de Down, 2022"),
+        ("Rozszczep podniebienia, 2022", "rozszczep", "Zespół Downa, 2022"),
+        ("Гидроцефалия, 2022", "гидроцефалия", "Синдром Дауна, 2022"),
+        ("Anomalie cromosomiche senza trisomia 21, 2022", "exclu", "Trisomia 21 senza IVG, 2022"),
+        ("Trisomie 13, 18 en 21, 2022", "together", "Trisomie 21, 2022"),
+        ("Infant deaths from Down syndrome, 2022", "deaths", "Down syndrome, including infant deaths, 2022"),
+        ("Hospital admissions for trisomy 21, 2022", "admissions", "Hospital register of trisomy 21, 2022"),
+        ("All birth defects, 2022", "defects", "Birth Defects Monitoring Program, 2022"),
+        ("Mosaic Down syndrome, 2022", "only some", "Down syndrome, including mosaics, 2022"),
+        ("Probable cases of Down syndrome, 2022", "suspected", "Down syndrome, duplicates removed, 2022"),
+        ("Trisomie 21, 1. Halbjahr 2022", "part of", "Trisomie 21, Januar bis Dezember 2022"),
+        ("Síndrome de Down, de enero a septiembre de 2022", "part of", "Síndrome de Down, 2022 (publicado el 3 de mayo)"),
+        ("Down syndrome, 2022 Q1", "part of", "Down syndrome (Q90), 2022"),
+        ("Trisomie 21 pour 10 000 naissances, 2022", "rate|10 000", "Trisomie 21, nombre de cas, 2022"),
+    ],
+)  # fmt: skip
+def test_a_title_over_cases(tmp_path, title, naming, twin):
+    assert asked(naming, written(tmp_path, f'"{title}"\n\n{COUNTS}'))
+    assert totals(written(tmp_path, f'"{twin}"\n\n{COUNTS}')) == {"live_cases": 11}
+
+
+@pytest.mark.parametrize(
+    ("table", "footnote", "naming", "twin"),
+    [
+        (BIRTHS, "Plurality: Twin", "twin", "Plurality: All"),
+        (BIRTHS, "Geschlecht: weiblich", "weiblich", "Quelle: Statistisches Amt"),
+        (BIRTHS, "Singleton births only", "singleton", "Residents only"),
+        (COUNTS, "* January to June", "part of", "Clinics were closed from March to June."),
+        (COUNTS, "Includes probable cases.", "suspected", "Probable cases are not included."),
+        (COUNTS, "Cases of omphalocele.", "omphalocele", "See table 5 for omphalocele."),
+        (COUNTS, "Sex: Male", "male", "Sex: All"),
+        (COUNTS, "Values are percentages.", "percent", "Percentages may not add to 100."),
+        (COUNTS, "Excludes Down syndrome.", "exclu", "Excludes miscarriages."),
+    ],
+)
+def test_a_footnote(tmp_path, table, footnote, naming, twin):
+    asked(naming, written(tmp_path, f"{table}\n{footnote}\n"), year=2022)
+    assert totals(written(tmp_path, f"{table}\n{twin}\n")) == totals(written(tmp_path, table))
+
+
+def test_births_with_an_anomaly_are_not_all_births(tmp_path):
+    table = '"Nacidos vivos {}, 2022"\n\nEdad de la madre,Total\n30-34,400\n35-39,200\n'
+    assert asked("congénitas", written(tmp_path, table.format("con malformaciones congénitas")))
+    assert totals(written(tmp_path, table.format("por edad de la madre"))) == {"births": 600}
+
+
+@pytest.mark.parametrize(
+    ("title", "twin"),
+    [
+        ("Twin births", "Singleton and multiple births"),
+        ("Live births outside marriage", "Live births, including preterm births"),
+        ("Männliche Lebendgeborene", "Lebendgeborene"),
+    ],
+)
+def test_a_title_that_keeps_some_births(tmp_path, title, twin):
+    assert asked("only some", written(tmp_path, f'"{title}"\n\n{BIRTHS}'))
+    assert totals(written(tmp_path, f'"{twin}"\n\n{BIRTHS}')) == {"births": 6000}
+
+
+def test_a_section_of_another_anomaly(tmp_path):
+    text = "maternal_age,live_cases\nDown syndrome,\n30,4\n31,2\nEncephalocele,\n32,1\n33,2\n"
+    file = written(tmp_path, text)
+    assert answered(asked("encephalocele", file), "", file) == {"live_cases": 6}
+
+
+def test_a_year_that_is_marked_as_partial(tmp_path):
+    text = "year,maternal_age,live_cases\n2021,30,4\n2022 ({}),30,2\n"
+    assert asked("part of", written(tmp_path, text.format("Jan-May")))
+    assert totals(written(tmp_path, text.format("provisional"))) == {"live_cases": 6}
+
+
+def test_a_column_of_another_anomaly_can_be_left_out(tmp_path):
+    file = written(tmp_path, "year,maternal_age,Down syndrome cases,Clubfoot cases\n2022,35,4,9\n")
+    assert answered(asked("clubfoot", file), "leave", file) == {"live_cases": 4}
+
+
+def test_a_files_name_does_not_say_what_is_counted(tmp_path):
+    file = written(tmp_path, "Year,Value\n2021,14\n2022,11\n", "births_with_clefts.csv")
+    assert asked("count", file)
+
+
+@pytest.mark.parametrize(
+    ("heading", "sound", "marked", "twin_heading", "twin"),
+    [
+        ("Certainty", "definite", "possible", "Heart defect", "possible"),
+        ("Fallstatus", "gesichert", "Verdacht", "Ultraschall", "Verdacht"),
+        ("Clasificación final", "Confirmado", "Descartado", "Cribado", "Descartado"),
+        ("Статус", "подтвержден", "исключен", "Статус", "подтвержден"),
+        ("Doğrulandı", "evet", "hayır", "Ameliyat", "hayır"),
+        ("Include", "1", "0", "Consent", "0"),
+        ("Résidente", "oui", "non", "Primipare", "non"),
+        ("Residency", "in area", "out of area", "Place of surgery", "out of area"),
+        ("In region", "Y", "N", "In hospital", "N"),
+        ("Karyotype", "47,XY,+21", "46,XY", "Karyotype", "not done"),
+        ("Dubblett", "nej", "ja", "Tvilling", "ja"),
+        ("Remarks", "", "duplicate of R1", "Remarks", "duplicated ureter"),
+        ("Cariotipo", "47,XX,+21", "46,XX", "Cariotipo materno", "46,XX"),
+    ],
+)
+def test_records_that_do_not_stand(tmp_path, heading, sound, marked, twin_heading, twin):
+    file = records(tmp_path, heading, [sound, sound, marked, sound, marked])
+    assert answered(asked(heading, file), "leave", file) == {"live_cases": 3}
+    file = records(tmp_path, twin_heading, [sound, sound, twin, sound, twin])
+    assert totals(file) == {"live_cases": 5}
+
+
+def test_counts_that_do_not_stand(tmp_path):
+    text = "year,maternal_age,{},live_cases\n2022,30,{},5\n2022,31,{},2\n"
+    file = written(tmp_path, text.format("Statut", "confirmé", "suspecté"))
+    assert answered(asked("statut", file), "leave", file) == {"live_cases": 5}
+    assert totals(written(tmp_path, text.format("Sexe", "garçons", "filles"))) == {"live_cases": 7}
+
+
+def test_a_sheet_of_records_that_were_left_out(tmp_path):
+    head = ["year", "maternal_age", "outcome", "diagnosis"]
+    kept, more = (
+        [head, *([2022, age, "live", "Q90"] for age in ages)] for ages in ([30, 31], [40])
+    )
+    file = saved(tmp_path, xlsx({"Casos": kept, "Descartados": more}))
+    assert answered(asked("descartados", file), "leave", file) == {"live_cases": 2}
+    more[1][0] = 2023
+    assert totals(saved(tmp_path, xlsx({"2022": kept, "2023": more}))) == {"live_cases": 3}
+
+
+def test_unknown_words_that_sort_the_records_are_named(tmp_path):
+    assert "Kategooria" in notes(records(tmp_path, "Kategooria", ["kindel", "kahtlus"] * 6))
+    assert "Kategooria" not in notes(records(tmp_path, "Kategooria", ["kindel"] * 12))
+
+
+def workbook(rows, hidden=(), **settings):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, **settings}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.set_row(number, options={"hidden": number in hidden})
+            for at, cell in enumerate(row):
+                if isinstance(cell, tuple):
+                    sheet.write_formula(number, at, cell[0], None, cell[1])
+                else:
+                    sheet.write(number, at, cell)
+    return content.getvalue()
+
+
+def test_hidden_rows(tmp_path):
+    rows = [["year", "maternal_age", "live_cases"], [2022, 30, 1], [2022, 31, 2]]
+    assert "hidden" in notes(saved(tmp_path, workbook(rows, hidden=[2])))
+    assert "hidden" not in notes(saved(tmp_path, workbook(rows)))
+
+
+@pytest.mark.parametrize(("stored", "naming"), [("#DIV/0!", "#DIV|error"), ("", "formula")])
+def test_a_formula_that_gives_no_number(tmp_path, stored, naming):
+    def file(value):
+        cases = [[2022, age, 1, ("=1+1", value)] for age in (30, 31)]
+        head = ["year", "maternal_age", "live_cases", "terminations"]
+        return saved(tmp_path, workbook([head, *cases]))
+
+    asked(naming, file(stored))
+    assert totals(file(2)) == {"live_cases": 2, "terminations": 4}
+
+
+def test_rows_in_another_delimiter(tmp_path):
+    table = "maternal_age;live_cases\n30;1\n31;2\n32;3\n33;1\n"
+    assert totals(written(tmp_path, f"{table}34,2\n35,4\n")) == {"live_cases": 13}
+    assert totals(written(tmp_path, f"{table}Source: register, 2023\n")) == {"live_cases": 7}
+
+
+def test_a_blank_column_beside_its_twin(tmp_path):
+    table = "year,maternal_age,births,live_cases,terminations_early,terminations_late\n2022,35,900,1,{},2\n2022,36,800,1,{},1\n"
+    with pytest.raises(audit.DataError, match="terminations_early"):
+        audit.aoe(written(tmp_path, table.format("", "")))
+    assert audit.aoe(written(tmp_path, table.format(0, 0)))["cases"].item() == 5
+
+
+@pytest.mark.parametrize(
+    ("text", "is_case"),
+    [
+        ("Q21.2, Q90.9 ausgeschlossen", False),
+        ("Q21.2 ausgeschlossen, Q90.9", True),
+        ("Q90.0 V", False),
+        ("Q90.0 G", True),
+        ("Trisomie 21 chez la mère", False),
+        ("45,XX,rob(14;21)(q10;q10)", False),
+        ("46,XX,rob(14;21)(q10;q10),+21", True),
+        ("rsa(21)x3", True),
+        ("LD40.0", True),
+    ],
+)
+def test_doubt_belongs_to_its_own_diagnosis(tmp_path, text, is_case):
+    file = records(tmp_path, "diagnosis", ["Q90.9", "Q90.9", text])
+    try:
+        assert totals(file) == {"live_cases": 2 + is_case}
+    except audit.InputError as refusal:
+        assert not is_case
+        assert answered(refusal.questions, "leave|not", file) == {"live_cases": 2}
+
+
+def test_text_that_is_not_understood_does_not_empty_a_year(tmp_path):
+    text = "year,maternal_age,outcome,diagnosis\n2021,30,live,Q90\n2021,31,live,Q90\n2022,32,live,{0}\n2022,33,live,{0}\n"
+    try:
+        rows = audit.inspect(written(tmp_path, text.format("ダウン症候群")))
+        assert 2022 not in rows["year"].to_list()
+    except audit.InputError as refusal:
+        assert "diagnos" in str(refusal)
+    rows = audit.inspect(written(tmp_path, text.format("Q05.9")))
+    assert rows.filter(year=2022)["live_cases"].to_list() == [0]
+
+
+def test_gestation_in_months(tmp_path):
+    text = "id,year,maternal_age,outcome,{}\nA,2022,30,termination,{}\nB,2022,31,live,{}\n"
+    file = written(tmp_path, text.format("Meses de gestación", 5, 9))
+    assert answered(asked("month", file), "unknown", file) == {"terminations": 1, "live_cases": 1}
+    file = written(tmp_path, text.format("Gestation (days)", 140, 270))
+    assert totals(file) == {"terminations_late": 1, "live_cases": 1}
+
+
+def test_a_financial_year_is_twelve_months(tmp_path):
+    text = "{},maternal_age,births\n{},30,900\n"
+    assert (
+        audit.inspect(written(tmp_path, text.format("Fiscal year", "2021-22")))["year"].item()
+        == 2021
+    )
+    assert (
+        audit.inspect(written(tmp_path, text.format("Period", "2021-2022")))["year"].item()
+        == "2021-2022"
+    )
+
+
+def test_a_mothers_year_of_birth_is_not_the_year_of_delivery(tmp_path):
+    rows = [["Lebendgeborene 2022"], [], ["Alter der Mutter", "Geburtsjahr der Mutter", "Anzahl"]]
+    rows += [[age, 2022 - age - late, 130 - 60 * late] for age in (30, 31) for late in (0, 1)]
+    assert {key[:2]: n for key, n in found(saved(tmp_path, rows)).items()} == {
+        (2022, "30"): 200,
+        (2022, "31"): 200,
+    }
+
+
+def dated(folder, months, name="list.csv", heading="Case ref", start=0):
+    rows = [
+        [f"K{n}", f"2022-{months[n % len(months)]:02}-{1 + n % 28:02}", 25 + n % 19, "live", "Q90"]
+        for n in range(start, start + 36)
+    ]
+    return saved(
+        folder, [[heading, "Date of birth", "Maternal age", "Outcome", "ICD"], *rows], name
+    )
+
+
+def test_records_that_stop_in_august(tmp_path):
+    assert re.search("August|month|part of", notes(dated(tmp_path, range(1, 9))))
+    assert not re.search("month|part of", notes(dated(tmp_path, range(1, 13))))
+
+
+def test_two_extracts_that_overlap_are_told_apart_by_identifier(tmp_path):
+    year = range(1, 13)
+    files = dated(tmp_path, year, "spring.csv"), dated(tmp_path, year, "autumn.csv", start=30)
+    try:
+        assert totals(*files) == {"live_cases": 66}
+    except audit.InputError as refusal:
+        assert re.search("twice|repeat|same|both", str(refusal))
+    dated(tmp_path, year, "autumn.csv", start=36)
+    assert totals(*files) == {"live_cases": 72}
+
+
+@pytest.mark.parametrize("heading", ["CHI", "Patientennummer", "ID paciente", "Hospital no"])
+def test_a_repeated_identifier(tmp_path, heading):
+    text = "{},year,maternal_age,outcome\n71,2022,30,live\n72,2022,31,live\n71,2022,30,live\n"
+    assert re.search("twice|repeat", notes(written(tmp_path, text.format(heading))))
+    assert not re.search("twice|repeat", notes(written(tmp_path, text.format("Hospital ID"))))
+
+
+def test_all_the_questions_come_at_once(tmp_path):
+    rows = [
+        ["id", "year", "maternal_age", "outcome", "Gestation (months)", "Resident", "Duplicate"]
+    ]
+    rows += [
+        [f"R{n}", 2022, 30, "termination", 5, *marks] for n, marks in enumerate(["YN", "NN", "YY"])
+    ]
+    file = saved(tmp_path, rows)
+    questions = asked("(?s)(?=.*month)(?=.*resident)(?=.*duplicate)", file)
+    assert answered(questions, "leave|unknown", file) == {"terminations": 1}
