@@ -20,10 +20,12 @@ from audit.completion.study import Study
 from audit.dataset import DEFAULT_CONDITION, Dataset
 from audit.errors import DataError, OptionError
 from audit.files import PathLike
+from audit.intake.anomalies.own_list import chosen_list
 from audit.intake.pipeline import Reading, read
 from audit.intake.plan.saved import open_plan
 from audit.intake.plan.told import ReadingOptions, Told
 from audit.names import name_key, tidy_name
+from audit.reference.anomalies.lists import ConditionList
 from audit.reference.conditions import conditions
 from audit.store import connection as database
 from audit.store.details import read_list_entries
@@ -102,7 +104,7 @@ def chosen_condition(options: Mapping[str, Any]) -> str:
 def reading_of(files: Iterable[Inputs], options: Mapping[str, Any]) -> Reading:
     """Read files by those of `options` that are `FileOptions`."""
     told = replace(
-        Told.of(cast(ReadingOptions, _reading_options(options))),
+        Told.of(cast(ReadingOptions, _reading_options(options)), _chosen_list(options)),
         registries=registry_names(options.get("registry")),
         condition=chosen_condition(options) if "condition" in options else None,
         suppressed_as=_suppressed_as(options),
@@ -129,7 +131,7 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
     if inputs := flattened(files):
         yield study_of(read_files(inputs, options), options)
         return
-    if unusable := _reading_options(options):
+    if unusable := [name for name in _reading_options(options) if name != "conditions"]:
         flags = listed("--" + name.replace("_", "-") for name in unusable)
         hint = " To select years, use --years." if "year" in unusable else ""
         raise OptionError(f"{flags}: only for reading files, and no file is given.{hint}")
@@ -137,11 +139,25 @@ def opened_study(files: Iterable[Inputs], options: Mapping[str, Any]) -> Iterato
         stored = InDatabase.of(connection, registry_names(options.get("registry")))
         if not stored.registries:
             raise DataError("The database holds no counts. Add some with: registry-audit load FILE")
+        _refuse_unstored_list(stored, _chosen_list(options))
         study = _with_known_condition(Study(stored, *selection))
         each = _suppressed_as(options)
         if each is not None and not stored.table("gaps").is_empty():
             study = study.with_data(study.data.suppressed_as(each))
         yield study
+
+
+def _chosen_list(options: Mapping[str, Any]) -> ConditionList | None:
+    return chosen_list(options["conditions"]) if "conditions" in options else None
+
+
+def _refuse_unstored_list(stored: InDatabase, wanted: ConditionList | None) -> None:
+    """The option is for reading files, but to repeat it for what was stored by it does no harm."""
+    if wanted and set(stored.table("listings")["list"]) != {wanted.name}:
+        raise OptionError(
+            "--conditions is for reading files, and not all the selected counts were stored by "
+            "that list. Leave it out, or load the files again with it."
+        )
 
 
 def study_of(data: Dataset, options: Mapping[str, Any]) -> Study:

@@ -6,9 +6,9 @@ from typing import Any
 
 from audit.ascertainment.simulation import Scenario
 from audit.errors import OptionError
-from audit.every_anomaly.own_tables import chosen_list
 from audit.every_anomaly.simulation import simulate_records
 from audit.files import PathLike, write_csv
+from audit.intake.anomalies.own_list import chosen_list
 from audit.reference.anomalies.lists import ConditionList
 from audit.result import Result
 

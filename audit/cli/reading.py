@@ -9,6 +9,12 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OPTIONS = (
     click.option(
+        "--conditions",
+        metavar="NAME|FILE",
+        help="The files register every condition of this list: eurocat, nbdpn or your own. "
+        "Default: the three trisomies.",
+    ),
+    click.option(
         "--plan",
         metavar="FILE|NAME",
         help="Read by a plan from inspect --save-plan, or by eurocat, us-births, sinasc or redcap.",

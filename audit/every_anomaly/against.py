@@ -14,7 +14,7 @@ from audit.ascertainment.worksheet import build_worksheet
 from audit.completion.study import Study
 from audit.dataset import PERIOD
 from audit.errors import DataError, OptionError
-from audit.every_anomaly.own_tables import read_benchmark
+from audit.every_anomaly.own_benchmark import read_benchmark
 from audit.every_anomaly.pool import expected_by_rate, pooled_rates
 from audit.every_anomaly.verdicts import with_verdicts
 from audit.reference.anomalies.benchmarks import (

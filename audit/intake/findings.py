@@ -51,7 +51,13 @@ class Vouched(NamedTuple):
     topic: str
 
 
-Finding = Fault | Question | Remark | Caveat | Skipped | Filtered | Vouched | str
+class ListTrees(NamedTuple):
+    """The `list_entries` that an export carries."""
+
+    entries: pl.DataFrame
+
+
+Finding = Fault | Question | Remark | Caveat | Skipped | Filtered | Vouched | ListTrees | str
 Kind = TypeVar("Kind")
 
 

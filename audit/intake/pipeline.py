@@ -10,13 +10,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from audit.dataset import DEFAULT_CONDITION, Dataset, Source
+from audit.dataset import DEFAULT_CONDITION, LIST_ENTRIES, Dataset, Source
 from audit.errors import Fault, InputError, OptionError, Place
 from audit.intake import registry_names, unused_options
+from audit.intake.anomalies.listing import parts_above_wholes, with_listings
+from audit.intake.anomalies.tables import by_list
+from audit.intake.details import details_of
 from audit.intake.entries import Entries, Piece
 from audit.intake.findings import (
     Caveat,
     Finding,
+    ListTrees,
     Remark,
     answer,
     error_of,
@@ -101,9 +105,18 @@ def read(inputs: Sequence[Input], told: Told, saved: SavedPlan | None = None) ->
         names = names.only(plan.registries)
     entries, sourced = apart(names.entries, [records.plan for records in done.records])
     tables, faults = tidy_tables(entries, told.condition or DEFAULT_CONDITION)
+    tables |= details_of(entries)
     if sourced:
-        tables["captures"], overlapping = captures_of(sourced)
+        captures, overlapping = captures_of(sourced)
+        tables["captures"] = pl.concat([tables["captures"], captures])
         faults += overlapping
+    trees = [its.entries for its in only(ListTrees, found)]
+    data = Dataset().with_frames(
+        tables | {"list_entries": pl.concat([LIST_ENTRIES.to_frame(), *trees])}
+    )
+    register = next((table.conditions for table in plan.tables), None)
+    if register and not stops(faults):
+        faults += parts_above_wholes(data, register, entries)
     found += [*more, *faults, *_questions_of(done.in_doubt, found), *names.notes]
     if not stops(found) and all(table.is_empty() for table in tables.values()):
         remedy = "Check the --where options." if told.filters else "Fill the table in."
@@ -112,7 +125,7 @@ def read(inputs: Sequence[Input], told: Told, saved: SavedPlan | None = None) ->
         return Reading(plan, (*_choice_of_sheets(plan, found), *found), previews)
     found += unused_options.idle_options(told, plan.tables)
     fed = tuple(_with_what_it_fed(source, names, found) for source in sources)
-    dataset = Dataset(**tables, sources=fed, notes=notes_of(found))
+    dataset = replace(with_listings(data, register), sources=fed, notes=notes_of(found))
     return Reading(
         plan, tuple(found), previews, dataset.suppressed_as(plan.suppressed_as), mismatch, sourced
     )
@@ -140,6 +153,9 @@ def _read_tables(draft: Draft) -> _Read:
             else:
                 pieces, rows, found = read_counts(plan, guessed.table.body)
                 pieces, more = without_regions(pieces, draft.plan.registries)
+                if plan.conditions and plan.kind != "export":
+                    pieces, on_names = by_list(plan, plan.conditions, pieces)
+                    more += on_names
                 (done.in_doubt if stops(guessed.findings) else done.tables).append(pieces)
                 found += more
         except InputError as error:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from audit.errors import Fault, InputError, Place
+from audit.intake.anomalies.guessing import with_its_list
 from audit.intake.findings import Finding, findings_in
 from audit.intake.guess.files import guess_file
 from audit.intake.guess.guessed import Guessed
@@ -30,7 +31,7 @@ class Draft(NamedTuple):
 
 
 def guess(inputs: Sequence[Input], told: Told, saved: SavedPlan | None, stack: ExitStack) -> Draft:
-    told = over(told, saved.told) if saved else told
+    told = with_its_list(over(told, saved.told) if saved else told, saved)
     if told.suppressed_as is not None:  # to give missing cells a value is to accept them
         told = replace(told, confirmed=(*told.confirmed, ("missing", "")))
     files, found = _opened(inputs, told, saved, stack)

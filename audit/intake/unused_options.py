@@ -67,7 +67,8 @@ def check_sheets(told: Told, sheets: Iterable[str | None]) -> None:
 
 def check_renames(told: Told, names: list[str]) -> None:
     for old, new in told.renames:
-        if name_key(old) not in map(name_key, names):
+        names_a_condition = told.conditions and told.conditions.find(new)
+        if name_key(old) not in map(name_key, names) and not names_a_condition:
             raise _unmatched("rename", f"{old}={new}", "registry", old, names)
 
 

@@ -1,5 +1,6 @@
 -- The selected registries that are the sum of the others that were loaded with them, as a state
--- is of its regions: in births and in cases, to within 2% for those of no known region.
+-- is of its regions: in births to within 1%, and in cases to within 5%, since some have no known
+-- region.
 -- Reads: selected (registries).
 WITH totals AS (
     SELECT load, registry_id, 'births' AS measure, sum(births) AS total
@@ -11,7 +12,8 @@ compared AS (
     SELECT
         registry_id, measure,
         count(*) OVER loaded > 2 AND total > 0
-            AND abs(2 * total - sum(total) OVER loaded) <= 0.02 * total AS is_sum
+            AND abs(2 * total - sum(total) OVER loaded)
+                <= if(measure = 'births', 0.01, 0.05) * total AS is_sum
     FROM totals
     WINDOW loaded AS (PARTITION BY load, measure)
 )

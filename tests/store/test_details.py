@@ -102,3 +102,10 @@ def test_the_new_yearly_figures_are_replaced_one_by_one():
     store("first", figures=[{"postnatal_diagnoses": 40, "infant_mortality": 4.5}])
     store("corrected", "replace", figures=[{"infant_mortality": 4.0}])
     assert stored("figures", "postnatal_diagnoses", "infant_mortality") == [(40, 4.0)]
+
+
+def test_an_export_of_everything_loads_again_unchanged():
+    export = Path(__file__).parent.parent / "compatibility" / "format-2.csv"
+    audit.load(export)
+    again = pl.DataFrame(audit.export()).drop("caveats")
+    assert again.equals(pl.read_csv(export, infer_schema=False).drop("caveats"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from audit.intake.vocabulary import Mark, any_has, phrases, says, squash
 __all__ = ["EUROCAT_OUTCOMES", "OUTCOME_WORDS", "has_code", "known_conditions"]
 __all__ += ["read_outcome", "read_timing", "read_weeks"]
 
+_ANY_CODE = re.compile(r"(d?q\d{2,6}x?|[a-su-z]\d{2,6}x?|7[45]\d{1,4}|l[a-d]\d\w{1,3}?)[avzg]?")
 _LONGEST = 1_000
 _QUALIFIERS = ("negation", "denied", "doubt", "relative", "carrier", "confirmed")
 _NONE = ("normal", "euploid", "disomic", "negation")
@@ -187,3 +189,19 @@ def read_condition(text: str) -> str | None:
     """The one condition that a label names."""
     conditions = read_diagnosis(text).conditions
     return next(iter(conditions)) if len(conditions) == 1 else None
+
+
+def sure_codes(text: str) -> tuple[list[str], bool]:
+    """The codes in a cell that no word puts in doubt, and whether any other is doubted."""
+    found, doubted = _marks(text), read_diagnosis(text).doubted
+    qualities, sure, any_doubted = _qualities(found), [], False
+    for at, mark in enumerate(found):
+        code, said = "".join(mark.words), qualities.get(at, set())
+        if not _is_subject(mark):
+            continue
+        denied = said & {"negation", "denied", "relative", "carrier"}
+        if denied or ("doubt" in said and "confirmed" not in said):
+            any_doubted |= "negation" not in said
+        elif _ANY_CODE.fullmatch(code) and (mark.has("unsure") or not mark.has(*doubted)):
+            sure.append(_ANY_CODE.sub(r"\1", code))
+    return sure, any_doubted

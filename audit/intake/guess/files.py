@@ -11,6 +11,7 @@ import polars as pl
 from audit.errors import Fault, InputError, Place
 from audit.intake.findings import Finding, Remark, answer, findings_in
 from audit.intake.grids.grid import Grid
+from audit.intake.guess.counts.export import export_plan, has_details
 from audit.intake.guess.counts.table import guess_counts
 from audit.intake.guess.fitting import fitted, missing_sheets, unplanned
 from audit.intake.guess.guessed import Guessed
@@ -18,6 +19,7 @@ from audit.intake.guess.records.legend import outcome_codes
 from audit.intake.guess.records.recognition import holds_records
 from audit.intake.guess.records.table import guess_records
 from audit.intake.layout.blocks import first_table, tables_of
+from audit.intake.layout.edits import bound_filters
 from audit.intake.layout.table import NoTable, Setting, Table
 from audit.intake.log import quoted
 from audit.intake.plan.model import RECORD_KINDS
@@ -90,7 +92,7 @@ def _guess_grid(grid: Grid, setting: Setting) -> tuple[list[Guessed], list[Findi
     for number, table in enumerate(_tables(first)):
         table, changes = fitted(table, number)
         try:
-            guessed = guess_records(table) if holds_records(table) else guess_counts(table)
+            guessed = _guess_table(table)
         except NoTable as error:
             if changes and not (setting.several_sheets or number):
                 return [], [changes]
@@ -108,8 +110,18 @@ def _guess_grid(grid: Grid, setting: Setting) -> tuple[list[Guessed], list[Findi
     return tables, [f"{why.place}: this table is passed over. {why.problem}" for why in whys]
 
 
+def _guess_table(table: Table) -> Guessed:
+    if has_details(table):  # many of its rows have no count, and none is a note
+        return export_plan(table, bound_filters(table, []))
+    return guess_records(table) if holds_records(table) else guess_counts(table)
+
+
 def _tables(first: Table) -> Iterator[Table]:
     """Records are one table, of any length."""
+    if has_details(first):
+        return iter(
+            [replace(first, body=first.grid.whole().filter(pl.col("row") > first.header.last_row))]
+        )
     return iter([first]) if holds_records(fitted(first, 0)[0]) else tables_of(first)
 
 

@@ -205,6 +205,7 @@ class Table:
             scope=self.scope,
             confirmed=frozenset(topic for topic, _ in self.told.confirmed if self.confirms(topic)),
             layout=self.saved.layout if self.saved else None,
+            conditions=self.told.conditions,
             age_definition=self.told.age_definition,
             **decisions,
         )

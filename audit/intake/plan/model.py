@@ -9,6 +9,7 @@ from audit.errors import Place
 from audit.intake.cells.ages import Band
 from audit.intake.cells.periods import Period
 from audit.intake.plan.roles import BY_ROW, PLAN_ROLES, UNREAD
+from audit.reference.anomalies.lists import ConditionList
 
 RECORD_KINDS = ("cases", "births")
 
@@ -49,7 +50,7 @@ class ColumnPlan:
     handle: str = ""  # what an option calls it
     key: str = ""  # what a saved plan calls it
     means: str | None = None  # the condition of a `flag`, or the outcome that a `mark` shows
-    unit: str | None = None  # days, percent, five years, or ddmmyy
+    unit: str | None = None  # days, percent, five years, ddmmyy, or the system of numeric codes
     decimal: str | None = None
     part: Part | None = None
     filled_down: bool = False
@@ -109,6 +110,7 @@ class TablePlan:
     period: Period | None = None
     period_from: str | None = None
     condition: str | None = None
+    conditions: ConditionList | None = None  # the list that the table registers
     age_definition: str | None = None
     # Tables of counts:
     counts: tuple[Count, ...] = ()

@@ -45,6 +45,7 @@ PLAN_ROLES = {
     "upper_end": "the end of the band before it",
     "kind": "the kind of each row",
     "caveats": "stored warnings",
+    "detail": "a list, genetic cases or sources, as exported",
     "count": "the cases that just these sources knew",
     "all_cases": "a total, checked against the outcomes",
     "all_terminations": "a total, checked against the terminations",

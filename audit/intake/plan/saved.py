@@ -33,7 +33,7 @@ _YEARS = re.compile(r"(?<!\d)(1[89]|2[01])\d\d([-–/](\d{4}|\d\d))?(?!\d)")
 # Each key with the type of its value. Those that are options have the options' names.
 _PLAN_OPTIONS = {"sheet": list, "encoding": str, "rename": list}
 _PLAN_KEYS: dict[str, Any] = {
-    **dict.fromkeys(("title", "source"), str),
+    **dict.fromkeys(("title", "source", "conditions"), str),
     **dict.fromkeys(("registry", "table"), list),
     **dict.fromkeys(("positions", "patterns"), dict),
     "format": int,
@@ -87,6 +87,7 @@ class SavedPlan:
     title: str = ""
     positions: dict[str, tuple[int, int]] = field(default_factory=dict)
     patterns: dict[str, str] = field(default_factory=dict)
+    conditions: str | None = None  # the name of a list: a plan names no file
 
 
 def lasting(label: str) -> str:
@@ -153,24 +154,31 @@ def _parsed(name: str, text: str, layout: str | None = None) -> SavedPlan:
     return SavedPlan(
         name,
         told,
-        tuple(_table({"layout": layout} | table if layout else table) for table in tables),
+        tuple(
+            _table(
+                {"layout": layout} | table if layout else table,
+                bool(layout or top.get("conditions")),
+            )
+            for table in tables
+        ),
         top.get("title", ""),
         {heading: _span(heading, span) for heading, span in top.get("positions", {}).items()},
         top.get("patterns", {}),
+        top.get("conditions"),
     )
 
 
-def _table(table: dict[str, Any]) -> SavedTable:
+def _table(table: dict[str, Any], any_condition: bool) -> SavedTable:
     _check_keys(table, _TABLE_KEYS | _TABLE_OPTIONS)
     marks = [f"{role} {ours}" for role in ("mark", "date") for ours in OUTCOME_NAMES.values()]
     flags = [f"flag {name}" for name in known_conditions()]
     for key, role in table.get("columns", {}).items():
-        _check_value(quoted(key), role, [*ROLE_LABELS, *PLAN_ROLES, *flags, *marks])
+        if not (any_condition and str(role).startswith("flag ")):
+            _check_value(quoted(key), role, [*ROLE_LABELS, *PLAN_ROLES, *flags, *marks])
     for key, role in table.get("rows", {}).items():
         _check_value(quoted(key), role, [*COUNT_ROLES, UNREAD])
     for key, allowed in (
         ("kind", ["counts", "export", *RECORD_KINDS]),
-        ("condition", known_conditions()),
         ("every_outcome", OUTCOME_NAMES.values()),
         ("other_columns", ["guess", UNREAD]),
         ("digit_dates", ["dmy", "mdy", "ymd"]),

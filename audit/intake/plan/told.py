@@ -13,6 +13,7 @@ from audit.errors import OptionError
 from audit.intake.cells.notations import known_conditions
 from audit.intake.plan.model import RECORD_KINDS, Filter
 from audit.intake.plan.roles import MEASURE_NAMES, OUTCOME_NAMES, ROLE_LABELS, TOPICS
+from audit.reference.anomalies.lists import ConditionList
 from audit.source_names import checked_sources
 from audit.text import listed
 from audit.years import YearRange
@@ -26,6 +27,7 @@ class ReadingOptions(TypedDict, total=False):
     """Pairs are a mapping, or texts such as `"OURS=THEIRS"`. None means not given."""
 
     plan: str | os.PathLike[str] | None
+    conditions: str | os.PathLike[str] | None
     confirm: str | Sequence[str] | None
     year: int | str | None
     sheet: str | Sequence[str] | None
@@ -61,21 +63,24 @@ class Told:
     measure: str | None = None
     registries: tuple[str, ...] = ()
     condition: str | None = None
+    conditions: ConditionList | None = None
     suppressed_as: float | None = None
     match_on: tuple[str, ...] = ()
     lists: tuple[str, ...] = ()  # the source of each input, in order
 
     @classmethod
-    def of(cls, options: ReadingOptions) -> Told:
+    def of(cls, options: ReadingOptions, conditions: ConditionList | None = None) -> Told:
+        """`conditions` is the list that the option of that name stands for."""
         if unknown := sorted(set(options) - set(ReadingOptions.__annotations__)):
             raise OptionError(f"There is no reading option {listed(unknown, joiner='or')}.")
         year = options.get("year")
         return cls(
+            conditions=conditions,
             year=None if year is None else YearRange.parse(year, "--year"),
             sheets=_texts(options.get("sheet")),
             encoding=_codec(options.get("encoding")),
             columns=tuple(
-                (_role(ours), theirs)
+                (_role(ours, conditions), theirs)
                 for ours, theirs in _pairs(options.get("column"), "--column", "OURS=THEIRS")
             )
             + _sources(_texts(options.get("source"))),
@@ -130,11 +135,13 @@ def _confirmed(text: str) -> tuple[str, str]:
     return topic, scope
 
 
-def _role(ours: str) -> str:
+def _role(ours: str, conditions: ConditionList | None) -> str:
     name = re.sub(r"[\s-]+", "_", ours.lower())
     name = _ALIASES.get(name, name)
     if name in known_conditions():
         return f"flag {name}"
+    if name not in ROLE_LABELS and conditions and (key := conditions.find(ours)):
+        return f"flag {key}"
     if name not in ROLE_LABELS:
         known = ", ".join([*ROLE_LABELS, *known_conditions()])
         raise OptionError(

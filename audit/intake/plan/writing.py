@@ -29,6 +29,7 @@ _OPENING = (
 )
 _COMMENTS = {
     "kind": "counts; or cases or births, for one row per pregnancy",
+    "conditions": "the list that the files register; give a list of your own with --conditions",
     "where": "the rows to read",
     "condition": "where nothing in the table names one",
     "year_from": "the table has no years in it",
@@ -46,6 +47,7 @@ def plan_text(plan: Plan) -> str:
     _add(
         document,
         format=FORMAT,
+        conditions=next((its.conditions.name for its in plan.tables if its.conditions), None),
         registry=list(plan.registries),
         rename=[f"{old}={new}" for old, new in plan.renames],
         sheet=list(plan.sheets),

@@ -23,28 +23,37 @@ _MINOR, _MINOR_IF_PRETERM = ("", "minor", False), ("", "minor", True)
 class Classifier:
     def __init__(self, conditions: ConditionList) -> None:
         self.conditions = conditions
-        self._coded = [e for e in conditions.having("condition", "indicator") if e.include]
+        self._counted = conditions.having("condition", "indicator", "spare")
         self._minor = conditions.having("minor")
         self._minor_if_preterm = conditions.having("minor under 37 weeks")
         preterm = Codes.union(entry.include for entry in self._minor_if_preterm)
         # A bit says that a code puts a case `in` a condition, or keeps it `out`; perhaps only
         # if the birth was not preterm.
         bits = [_MINOR, _MINOR_IF_PRETERM]
-        for entry in self._coded:
+        for entry in self._counted:
             for effect, codes in (("in", entry.include), ("out", entry.unless_also)):
-                if codes:
+                if codes or effect == "in":
                     bits.append((entry.key, effect, False))
                 if codes.meet(preterm):
                     bits.append((entry.key, effect, True))
         self._bits = {bit: position for position, bit in enumerate(bits)}
         self.words = -(-len(bits) // _WORD)
-        self._known: dict[Code, int] = {}
+        self._named = Codes.union(
+            codes
+            for e in conditions.entries.values()
+            for codes in (e.include, e.exclude, e.unless_also)
+        )
+        self._known: dict[Code | None, int] = {None: 0}
 
     def marks_of(self, code: Code) -> int:
-        """0 for a code that the list does not know."""
-        if code not in self._known:
-            self._known[code] = self._marks_of(code)
-        return self._known[code]
+        """Codes that begin with the same one of the list's prefixes are worked out once."""
+        prefix = self._named.longest_prefix(code)
+        if prefix not in self._known:
+            self._known[prefix] = self._marks_of(code)
+        return self._known[prefix]
+
+    def knows(self, code: Code) -> bool:
+        return self._named.hold(code)
 
     def marks_of_condition(self, key: str) -> int:
         """For a diagnosis given by name, or by a yes in a column of its own."""
@@ -52,29 +61,32 @@ class Classifier:
         inside = [(e.key, "in", False) for e in (entry, *self.conditions.ancestors(key))]
         outside = [
             (other.key, "out", False)
-            for other in self._coded
+            for other in self._counted
             if entry.include and all(map(other.unless_also.hold, entry.include.prefixes))
         ]
         return self._joined(bit for bit in (*inside, *outside) if bit in self._bits)
 
+    def words_of(self, marks: int) -> list[int]:
+        return [(marks >> _WORD * word) % 2**_WORD for word in range(self.words)]
+
     def as_words(self, marks: Sequence[int]) -> Marks:
-        words = [[(m >> _WORD * word) % 2**_WORD for m in marks] for word in range(self.words)]
-        return np.array(words, dtype=np.uint64).reshape(self.words, len(marks))
+        return np.array(list(map(self.words_of, marks)), dtype=np.uint64).reshape(-1, self.words).T
 
     def members(self, marks: Marks, preterm: Flags) -> dict[str, Flags]:
         """For each condition and indicator, which cases are in it."""
         found: dict[str, Flags] = {}
         nobody = np.zeros(len(preterm), dtype=bool)
-        for entry in reversed(self.conditions.having("condition", "heading")):
-            if entry.include:
-                inside = self._has(marks, entry.key, "in", preterm)
-            else:
+        for entry in reversed(self.conditions.having("condition", "heading", "spare")):
+            inside = (
+                nobody if entry.role == "heading" else self._has(marks, entry.key, "in", preterm)
+            )
+            if not entry.include:
                 parts = (found.get(e.key, nobody) for e in self.conditions.children(entry.key))
-                inside = reduce(or_, parts, nobody)
+                inside = reduce(or_, parts, inside)
             if entry.unless_also:
                 inside = inside & ~self._has(marks, entry.key, "out", preterm)
             found[entry.key] = inside
-        members = {entry.key: found[entry.key] for entry in self.conditions.having("condition")}
+        members = {e.key: found[e.key] for e in self.conditions.having("condition", "spare")}
         if indicators := self.conditions.having("indicator"):
             is_case = reduce(or_, members.values())
             members |= {e.key: is_case & self._has(marks, e.key, "in", preterm) for e in indicators}
@@ -92,7 +104,7 @@ class Classifier:
         minor = any(_names(entry, code) for entry in self._minor)
         if_term = not minor and any(_names(entry, code) for entry in self._minor_if_preterm)
         bits = [bit for bit, holds in ((_MINOR, minor), (_MINOR_IF_PRETERM, if_term)) if holds]
-        for entry in self._coded:
+        for entry in self._counted:
             if entry.role == "indicator" and _names(entry, code):
                 bits.append((entry.key, "in", False))
             elif entry.role == "condition" and not minor:

@@ -64,8 +64,14 @@ class Codes(NamedTuple):
         return cls(frozenset(prefix for codes in sets for prefix in codes.prefixes))
 
     def hold(self, code: Code) -> bool:
+        return self.longest_prefix(code) is not None
+
+    def longest_prefix(self, code: Code) -> Code | None:
         text = code.padded
-        return any((code.system, text[:end]) in self.prefixes for end in range(1, len(text) + 1))
+        for end in range(len(text), 0, -1):
+            if (code.system, text[:end]) in self.prefixes:
+                return Code(code.system, text[:end])
+        return None
 
     def refine(self, code: Code) -> bool:
         """Whether the code is too short to tell if it is one of these."""

@@ -8,7 +8,7 @@ from typing import cast, get_args
 
 from audit.errors import Fault, InputError, Place
 from audit.reference.anomalies.codes import Code, Codes, System, prefixes_of, systems_of
-from audit.reference.anomalies.lists import ConditionList, Entry, Role, name_key
+from audit.reference.anomalies.lists import ConditionList, Entry, FileRole, name_key
 from audit.reference.anomalies.names import BUNDLED_LISTS, bundled_rows
 from audit.text import listed
 
@@ -91,7 +91,7 @@ class _Rows:
             key,
             name=self._cell(at, "name") or key,
             parent=self._cell(at, "parent") or None,
-            role=cast(Role, self._choice(at, "role", get_args(Role)) or "condition"),
+            role=cast(FileRole, self._choice(at, "role", get_args(FileRole)) or "condition"),
             include=Codes.union(self._codes(at, column) for column in CODE_COLUMNS),
             exclude=self._codes(at, "exclude"),
             synonyms=tuple(filter(None, map(str.strip, self._cell(at, "synonyms").split("|")))),

@@ -4,8 +4,8 @@ import difflib
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -15,7 +15,9 @@ from audit.dataset import LIST_ENTRIES
 from audit.reference.anomalies.codes import NO_CODES, Codes, System
 
 # A heading only groups conditions. An indicator is counted for the checks, and not shown.
-Role = Literal["condition", "heading", "minor", "minor under 37 weeks", "indicator"]
+FileRole = Literal["condition", "heading", "minor", "minor under 37 weeks", "indicator"]
+# A spare is none of the list's. It has no codes, and is counted only where a file names it.
+Role = FileRole | Literal["spare"]
 
 # The keys with a meaning of their own, in any list.
 GENETIC, CHROMOSOMAL = "genetic", "chromosomal"
@@ -34,6 +36,7 @@ class Entry:
     unless_also: Codes = NO_CODES
     synonyms: tuple[str, ...] = ()
     births: str | None = None
+    aliases: tuple[str, ...] = ()  # from --rename, which has the last word
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,18 @@ class ConditionList:
 
     def having(self, *roles: Role) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.role in roles]
+
+    def with_room_for(self, keys: Iterable[str]) -> "ConditionList":
+        spares = {key: Entry(key, key, role="spare") for key in keys if key not in self.entries}
+        return ConditionList(self.name, self.entries | spares)
+
+    def also_called(self, names: Iterable[tuple[str, str]]) -> "ConditionList":
+        """With each new name for a known one, where that is a condition's."""
+        entries = dict(self.entries)
+        for new, known in names:
+            if key := self.find(known):
+                entries[key] = replace(entries[key], aliases=(*entries[key].aliases, new))
+        return ConditionList(self.name, entries)
 
     def children(self, key: str) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.parent == key]
@@ -60,7 +75,8 @@ class ConditionList:
     @cached_property
     def _by_name(self) -> dict[str, str]:
         conditions = self.having("condition")
-        return {name_key(n): e.key for e in conditions for n in (*e.synonyms, e.name, e.key)}
+        own = {name_key(n): e.key for e in conditions for n in (*e.synonyms, e.name, e.key)}
+        return own | {name_key(name): e.key for e in conditions for name in e.aliases}
 
     def find(self, name: str) -> str | None:
         """The condition with this key, name or synonym, whatever its case and punctuation."""
@@ -79,9 +95,11 @@ class ConditionList:
         )
         return hashlib.sha256("".join(rules).encode()).hexdigest()
 
-    def tree(self) -> pl.DataFrame:
-        """What the store keeps of the list."""
-        shown = self.having("condition", "heading")
+    def tree(self, counted: Iterable[str] = ()) -> pl.DataFrame:
+        """What the store keeps of the list, with any other conditions that were `counted` by it."""
+        keys = set(counted)
+        spares = [e for e in self.with_room_for(sorted(keys)).having("spare") if e.key in keys]
+        shown = [*self.having("condition", "heading"), *spares]
         rows = [(self.name, entry.key, entry.name, entry.parent) for entry in shown]
         return pl.DataFrame(rows, LIST_ENTRIES, orient="row")
 

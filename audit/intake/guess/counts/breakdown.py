@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import polars as pl
 
+from audit.intake.anomalies.labels import condition_in
 from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.outcomes import read_timing
@@ -105,7 +107,13 @@ def row_parts(table: Table, labels: RowLabels, by_row: list[Column]) -> dict[Col
 
 def _as_key(labels: RowLabels, column: Column) -> pl.Series:
     """Several codes are one condition, and several weeks one timing."""
-    read = {"condition": read_condition, "gestation_weeks": read_timing}.get(column.role)
+    readers: dict[str, Callable[[str], str | None]] = {
+        "condition": partial(condition_in, labels.plan)
+        if labels.plan.conditions
+        else read_condition,
+        "gestation_weeks": read_timing,
+    }
+    read = readers.get(column.role)
     return labels.of(column).map(read, pl.String) if read else labels.of(column).positions
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from audit.dataset import DEFAULT_CONDITION, OUTCOMES
+from audit.intake.anomalies.guessing import by_its_list
 from audit.intake.cells.standing import standing_of, standing_of_title
 from audit.intake.findings import Finding, Vouched, answer, leaving_out
 from audit.intake.guess.counts.context import measure_told, only_births_reach
@@ -42,6 +43,10 @@ def subject_of_counts(
     by_column = any(column.sample for column in table.having("condition"))
     unnamed = not by_column and any(cells.condition is None for cells in cases)
     condition, doubts = condition_of(table, constants) if unnamed else (None, ())
+    if unnamed and table.told.conditions:
+        condition, doubts = by_its_list(
+            table, table.told.conditions, Named(condition, doubts), constants
+        )
     in_labels = [*_subjects_in_headings(table, cases, condition), *_subjects_in_rows(table, labels)]
     conditions = {cells.condition or condition or DEFAULT_CONDITION for cells in cases}
     around = [*doubts, *whatever_the_condition(table, {*conditions})]
@@ -67,7 +72,7 @@ def _doubts_on_births(
 def _subjects_in_headings(
     table: Table, cases: list[Cells], condition: str | None
 ) -> Iterator[Question]:
-    for column in dict.fromkeys(cells.series.column for cells in cases):
+    for column in dict.fromkeys(cells.series.column for cells in cases if not cells.series.listed):
         if why := other_subject(column.heading, generic_too=not (condition or column.told)):
             leave_out = answer("To leave the column out", table.option_for("ignore", column))
             yield subject_question(table, column.heading, why, leave_out, column=column)
@@ -84,13 +89,25 @@ def _classes(table: Table, labels: RowLabels) -> Iterator[tuple[Column, list[str
 
 def _subjects_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:
     for column, texts in _classes(table, labels):
-        if len(texts) > 1 and column.role != "notes":
+        if (
+            len(texts) > 1
+            and column.role != "notes"
+            and not _groups_conditions(table, labels, column)
+        ):
             reasons = {text: why for text in texts if (why := other_subject(text, False))}
             if reasons:
                 options = (leaving_out(table.handle(column), text) for text in reasons)
                 leave_out = answer("To leave those rows out", *options)
                 text, why = next(iter(reasons.items()))
                 yield subject_question(table, text, why, leave_out, column=column)
+
+
+def _groups_conditions(table: Table, labels: RowLabels, column: Column) -> bool:
+    """A column such as "Body system", which each row's condition decides."""
+    named = [its.letter for its in table.having("condition")]
+    if not (table.told.conditions and named):
+        return False
+    return labels.rows.n_unique([named[0], column.letter]) == labels.rows[named[0]].n_unique()
 
 
 def _standing_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:

@@ -24,6 +24,8 @@ class Cells(NamedTuple):
 
     @property
     def condition(self) -> str | None:
+        if self.series.listed:
+            return self.series.listed
         labels = [*self.series.labels, *self.said]
         named = {name for label in labels if label for name in subject_of(label).conditions}
         return named.pop() if len(named) == 1 else None

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from audit.intake.anomalies.cells import condition_named
 from audit.intake.cells.ages import (
     ALL,
     Band,
@@ -28,6 +29,7 @@ from audit.intake.plan.roles import ACROSS, COUNT_ROLES, MEASURE_NAMES
 from audit.intake.read.filters import passes, tried
 from audit.intake.vocabulary import is_total, squash, terms
 from audit.questions import Question
+from audit.reference.anomalies.lists import ConditionList
 
 
 class Series(NamedTuple):
@@ -39,6 +41,7 @@ class Series(NamedTuple):
     band: Band | None = None
     across: tuple[str, ...] = ()
     no_age: str = ""  # a label in the place of an age
+    listed: str | None = None  # the condition of a list that a label named
 
     def says(self, *meanings: str) -> bool:
         return any(terms(label).has(*meanings) for label in self.labels)
@@ -57,6 +60,8 @@ def find_series(table: Table) -> tuple[list[Series], list[Question]]:
     ]
     if not table.having("maternal_age"):
         candidates = _with_ages(table, candidates)
+    if register := table.told.conditions:
+        candidates = [_by_list(series, register) for series in candidates]
     if any(series.says("births") for series in candidates):
         candidates = list(map(_with_condition, candidates))
     found = _with_totals_across(_holding_counts(table, candidates))
@@ -119,6 +124,19 @@ def _split_off_age(label: str) -> tuple[str, str]:
             if read_age(age) and found.has(*MEASURE_TERMS, "count", "age") and not found.rest:
                 return age, rest
     return "", label
+
+
+def _by_list(series: Series, register: ConditionList) -> Series:
+    """A heading that is one of the list's conditions counts its cases."""
+    keys = {
+        label: key
+        for label in series.labels
+        if not is_total(label) and (key := condition_named(label, register))
+    }
+    if len(keys) != 1 or series.column.role:
+        return series
+    rest = tuple(label for label in series.labels if label not in keys)
+    return series._replace(labels=rest or ("cases",), listed=next(iter(keys.values())))
 
 
 def _with_condition(series: Series) -> Series:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
+from audit.intake.anomalies.guessing import holds_cohorts, names_conditions
 from audit.intake.cells.ages import ALL, read_age
 from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.distinct import Distinct
@@ -45,13 +46,21 @@ def with_roles_from_content(table: Table) -> Table:
         if column.role not in (OPEN, "measure") or column.told or not labels:
             continue
         untitled = not column.heading and column in filled[:4]
-        if not table.having("year") and _holds_years(column, labels, untitled):
+        if not table.having("year") and (
+            _holds_years(column, labels, untitled) or holds_cohorts(table, column)
+        ):
             table = table.guessed(column, "year")
         elif not table.having("maternal_age") and _holds_ages(table, column, labels, untitled):
             table = table.guessed(column, "maternal_age")
-        elif not column.role and not column.is_numeric and all(map(read_condition, labels)):
+        elif not column.role and _holds_conditions(table, column, labels):
             table = table.guessed(column, "condition")
     return table
+
+
+def _holds_conditions(table: Table, column: Column, labels: list[str]) -> bool:
+    if not column.is_numeric and all(map(read_condition, labels)):
+        return True
+    return not table.having("condition") and names_conditions(table, column)
 
 
 def _holds_years(column: Column, labels: list[str], untitled: bool) -> bool:

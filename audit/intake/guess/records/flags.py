@@ -36,7 +36,8 @@ def flagged_condition(table: Table, column: Column) -> str | None:
     question, choice = choice_of(table, column) or ("", column.leaf)
     if terms(question).has("doubt", "mother", "father") or (question and choice.isdecimal()):
         return None
-    return read_condition(choice)
+    register = table.told.conditions
+    return (register.find(choice) if register else None) or read_condition(choice)
 
 
 def with_checkboxes_open(table: Table) -> Table:

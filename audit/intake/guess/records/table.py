@@ -8,6 +8,7 @@ from dataclasses import replace
 import polars as pl
 
 from audit.dataset import DEFAULT_CONDITION
+from audit.intake.anomalies.guessing import by_its_list, for_its_list
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.outcomes import read_outcome
@@ -24,6 +25,7 @@ from audit.intake.guess.records.sources import (
     with_sources,
 )
 from audit.intake.guess.subjects import (
+    Named,
     condition_of,
     name_of,
     standing_in_titles,
@@ -60,6 +62,7 @@ def guess_records(table: Table) -> Guessed:
     found: list[Finding] = list(counts_among_records(table)) if table.told.records else []
     table, on_sources = with_sources(_with_footnotes(table))
     table, rivals = with_fields(table)
+    table, on_codes = for_its_list(table)
     telling = ("maternal_age", "year", "source", *PRIVATE_ROLES)
     if table.setting.several_sheets and not table.having(*telling):
         problem = "With no age, year or identifier, this is a list of codes and not of records."
@@ -73,6 +76,7 @@ def guess_records(table: Table) -> Guessed:
     found += [
         *on_sources,
         *rivals,
+        *on_codes,
         *doubts_on_fields(table),
         *stated.findings,
         *periods.part_year_doubts(table),
@@ -157,6 +161,8 @@ def as_cases(records: Guessed) -> Guessed:
     condition = outcome = None
     if not plan.has_diagnoses:
         named, doubts = condition_of(table)
+        if register := table.told.conditions:
+            named, doubts = by_its_list(table, register, Named(named, doubts))
         condition = named or table.told.condition or DEFAULT_CONDITION
         text = f"There is no diagnosis column, so every record is a case of {name_of(condition)}."
         found += [*doubts, Remark(table.place, text)]

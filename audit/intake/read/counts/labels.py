@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from audit.ages import OLDEST, YOUNGEST, age_text
 from audit.errors import Fault
+from audit.intake.anomalies.labels import answers_with_lists, condition_in
 from audit.intake.cells.ages import (
     ALL,
     UNKNOWN_AGE,
@@ -28,7 +30,7 @@ from audit.intake.plan.roles import COUNT_ROLES, FIVE_YEARS
 from audit.intake.read.counts.rows import RowLabels
 from audit.intake.registry_names import registry_name
 from audit.intake.vocabulary import clean, is_total
-from audit.questions import Question
+from audit.questions import Answer, Question
 from audit.text import listed
 
 _MOST_LEFT_OUT = 6
@@ -152,8 +154,15 @@ def _not_an_age(text: str) -> tuple[str, str]:
 
 def _conditions(labels: RowLabels, column: ColumnPlan, _: pl.DataFrame) -> Read:
     found, known = labels.of(column), listed(known_conditions(), joiner="or")
+    if labels.plan.conditions or labels.plan.kind == "export":
+        return Read(
+            [found.map(partial(condition_in, labels.plan), pl.String).alias("condition")], []
+        )
     ours = [keeping(column.handle, text) for text in found.filled if read_condition(text)]
-    answers = (answer("To read the others alone", *ours),) if 0 < len(ours) <= 20 else ()
+    answers: tuple[Answer, ...] = (
+        (answer("To read the others alone", *ours),) if 0 < len(ours) <= 20 else ()
+    )
+    answers += tuple(answers_with_lists(found.filled))
 
     def describe(row: dict[str, Any]) -> Question:
         problem = f"{quoted(row[column.letter])} is not {known}, by name or by code."

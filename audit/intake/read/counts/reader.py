@@ -14,7 +14,7 @@ from audit.intake.findings import Caveat, Finding, only
 from audit.intake.plan.model import ColumnPlan, Count, TablePlan
 from audit.intake.plan.roles import TOTALS
 from audit.intake.read.counts import totals
-from audit.intake.read.counts.exported import read_export
+from audit.intake.read.counts.exported import read_export, without_trees
 from audit.intake.read.counts.labels import row_keys
 from audit.intake.read.counts.rows import RowLabels, data_rows
 from audit.intake.read.counts.values import read_values
@@ -39,6 +39,9 @@ def read_counts(plan: TablePlan, body: pl.DataFrame) -> Counts:
     rows, found = filtered(plan, data_rows(plan, body))
     if rows.is_empty() or not (plan.counts or plan.kind == "export"):
         return Counts([], 0, found)
+    if plan.kind == "export":
+        rows, trees = without_trees(plan, rows)
+        found += trees
     labels = RowLabels(plan, rows)
     keys, faults = row_keys(labels)
     found += faults

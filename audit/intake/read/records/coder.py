@@ -7,10 +7,11 @@ from functools import partial
 
 import polars as pl
 
+from audit.intake.anomalies.marks import Marker
 from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.dates import TIME_OF_DAY, read_date
 from audit.intake.cells.diagnoses import Diagnosis, merged, read_diagnosis
-from audit.intake.cells.outcomes import read_outcome
+from audit.intake.cells.outcomes import read_outcome, read_weeks
 from audit.intake.grids.grid import ERROR_PATTERN, is_error
 from audit.intake.plan.model import ColumnPlan, TablePlan
 from audit.intake.plan.roles import PACKED
@@ -19,7 +20,8 @@ from audit.intake.read.records.coding import BAD, NONE, OUTCOMES, TIMINGS, is_ye
 from audit.intake.registry_names import registry_name
 from audit.intake.vocabulary import clean, squash
 
-_TERMINATION = OUTCOMES.index("termination")
+_STILL, _TERMINATION, _MISCARRIAGE = map(OUTCOMES.index, ("still", "termination", "miscarriage"))
+_FETAL_DEATH_FROM, _TERM_FROM = 20, 37  # completed weeks
 
 
 class Coder:
@@ -31,6 +33,8 @@ class Coder:
         shared = frozenset([plan.condition] if plan.condition else [])
         self.diagnoses = {Diagnosis(conditions=shared): 0}
         self.dates_met: set[str] = set()
+        self.marker = Marker(plan, plan.conditions) if plan.conditions else None
+        self.has_late_losses = False
         self._codes: dict[str, _Codes] = {}
         self._told = {squash(theirs): ours for ours, theirs in plan.outcome_codes}
 
@@ -41,6 +45,8 @@ class Coder:
 
     def error_texts(self, column: ColumnPlan) -> list[str]:
         """The error cells met so far."""
+        if self.marker and column.role in ("diagnosis", "flag"):
+            return self.marker.errors
         return self._codes[column.letter].errors if column.letter in self._codes else []
 
     def read(self, batch: pl.DataFrame) -> pl.DataFrame:
@@ -51,16 +57,17 @@ class Coder:
             date = pl.when(given == NONE).then(date).otherwise(given)
         records = batch.select(
             "row",
+            *self._listed(batch) if self.marker else [self._diagnoses(batch).alias("diagnosis")],
             registry=self._coded(batch, plan.one("registry"), self._registry),
             year=self._coded(
                 batch, plan.one("year"), partial(coding.year_code, plan.twelve_months)
             ),
             age=self._coded(batch, plan.one("maternal_age"), coding.age_code),
             outcome=self._outcomes(batch),
-            diagnosis=self._diagnoses(batch),
             date=date,
             born=self._coded(batch, plan.one("mother_birth_date"), self._date),
         )
+        records = self._by_length(batch, records)
         reached = plan.age_definition == "reached" and bool(plan.one("maternal_age"))
         return records.with_columns(*coding.derived(reached), timing=self._timings(batch, records))
 
@@ -110,6 +117,31 @@ class Coder:
         read = coding.timing_code_from_days if column.unit == "days" else coding.timing_code
         return pl.when(terminated).then(self._coded(batch, column, read)).otherwise(untimed)
 
+    def _by_length(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame:
+        """A loss from 20 weeks is a fetal death. By a list, an earlier one is not, whatever it is
+        called, and some anomalies are minor in a preterm birth."""
+        column, outcome = self.plan.one("gestation_weeks"), pl.col("outcome")
+        if not self.marker and not (column and (records["outcome"] == _MISCARRIAGE).any()):
+            return records
+        weeks = pl.lit(None, pl.Int32)
+        if column:
+            read = _Codes(partial(_weeks, column.unit == "days"))
+            codes = self._codes.setdefault("weeks", read).of(batch[column.letter])
+            weeks = pl.lit(codes.replace(NONE, None))
+        late = (outcome == _MISCARRIAGE) & (weeks >= _FETAL_DEATH_FROM)
+        early = (outcome == _STILL) & (weeks < _FETAL_DEATH_FROM) & pl.lit(bool(self.marker))
+        self.has_late_losses |= records.select(late.any()).item()
+        outcome = pl.when(late).then(_STILL).when(early).then(_MISCARRIAGE).otherwise(outcome)
+        records = records.with_columns(outcome=outcome)
+        return records.with_columns(preterm=weeks < _TERM_FROM) if self.marker else records
+
+    def _listed(self, batch: pl.DataFrame) -> list[pl.Series]:
+        """The `diagnosis` says only whether a record may be a case. Its marks say of what."""
+        assert self.marker is not None
+        marks, kinds = self.marker.read(batch)
+        codes = pl.Series([self._code_of(kind) for kind in self.marker.kinds], dtype=pl.Int32)
+        return [*marks, codes.gather(kinds).alias("diagnosis")]
+
     def _diagnoses(self, batch: pl.DataFrame) -> pl.Expr:
         """Few records differ in what matters here, so each pair of codes is merged once."""
         codes: pl.Series | None = None
@@ -152,6 +184,10 @@ class Coder:
     def _outcome(self, text: str) -> int:
         outcome = self._told.get(squash(text)) or read_outcome(_unless_error(text))
         return OUTCOMES.index(outcome) if outcome else BAD
+
+
+def _weeks(in_days: bool, text: str) -> int:
+    return read_weeks(str(int(text) // 7) if in_days and text.isdecimal() else text) or NONE
 
 
 def _unless_error(text: str) -> str:

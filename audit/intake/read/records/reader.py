@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from audit.errors import Fault
+from audit.intake.anomalies.records import as_cases
 from audit.intake.cells.dates import ORDERS, read_date
 from audit.intake.findings import Finding, answer, only
 from audit.intake.grids.grid import Grid
@@ -28,6 +29,7 @@ class Records:
 
     It also has the `conditions` of the records, and whether a diagnosis is `doubted`, some `other`
     or `unread`. A case has a row to itself, with `date`, `born` and hashes `id 0`, `id 1` ...
+    Read by a list, a case has that list's name for its `conditions`, and its marks beside them.
     `days` counts the records by registry and date; `births` has their hashed identifiers.
     """
 
@@ -49,7 +51,11 @@ def read_records(plan: TablePlan, grid: Grid) -> Records:
         pl.concat(tally.months).with_columns(registry) if tally.months and months_are_sure else None
     )
     births = pl.concat(tally.births) if tally.births else None
-    return Records(plan, _decoded(plan, tally), days, births, [*tally.findings, *doubts])
+    counts = _decoded(plan, tally)
+    if plan.conditions:
+        counts, on_cases = as_cases(plan, plan.conditions, counts)
+        doubts += on_cases
+    return Records(plan, counts, days, births, [*tally.findings, *doubts])
 
 
 def _tally(plan: TablePlan, grid: Grid) -> tuple[Tally, bool, list[Finding]]:

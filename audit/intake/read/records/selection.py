@@ -19,16 +19,27 @@ _IS_LIVE = pl.col("outcome") == "live"
 _UNDATED = pl.col("year_from").is_null() & pl.col("year_from").is_not_null().any()
 _MOST_UNDATED = 0.2
 _MOST_UNREAD = 0.1
+_MANY_OTHERS = 10
 
 
 def with_reasons(records: Records) -> pl.DataFrame:
     """The counts with a `reason` for those that are left out."""
     unwanted = ~IS_CASE & pl.lit(records.plan.kind == "cases")
-    reasons = {
-        "with a diagnosis that is uncertain, excluded, or too short to tell the trisomy": unwanted
-        & pl.col("doubted"),
-        NOT_UNDERSTOOD: unwanted & pl.col("unread") & ~pl.col("other"),
-        "with no diagnosis of trisomy 21, 18 or 13": unwanted,
+    doubted, unread = unwanted & pl.col("doubted"), unwanted & pl.col("unread") & ~pl.col("other")
+    if register := records.plan.conditions:
+        reasons = {
+            "with a diagnosis that is uncertain": doubted,
+            "with only minor anomalies": pl.col("minor") & (unwanted | ~_IS_LIVE),
+            NOT_UNDERSTOOD: unread,
+            f"with no diagnosis in the list {register.name}": unwanted,
+        }
+    else:
+        reasons = {
+            "with a diagnosis that is uncertain, or too short to tell trisomy 18 from 13": doubted,
+            NOT_UNDERSTOOD: unread,
+            "with no diagnosis of trisomy 21, 18 or 13": unwanted,
+        }
+    reasons |= {
         "with no year": _UNDATED,
         "that ended in miscarriage": pl.col("outcome") == "miscarriage",
         "of unknown outcome": pl.col("outcome") == "unknown",
@@ -69,6 +80,15 @@ def account_of(records: Records, counts: pl.DataFrame) -> Iterator[Finding]:
         if plan.kind == "cases" and _records(counts, plain) > 0.8 * total:
             text += " If every row is a birth, add --records births."
         yield text
+    others = _records(counts, ~IS_CASE & pl.col("other"))
+    if not plan.conditions and others >= max(_MANY_OTHERS, _records(counts, IS_CASE)):
+        yield Remark(
+            plan.place,
+            "Many records have other anomalies, which are not counted. If the file registers them "
+            "all, add --conditions eurocat or --conditions nbdpn.",
+        )
+    if plan.conditions and plan.kind == "births" and (minor := _records(counts, pl.col("minor"))):
+        yield f"{plan.place}: {counted(minor, 'birth')} with only minor anomalies, so no case."
     unread = _records(counts, ~IS_CASE & pl.col("unread") & ~pl.col("other") & ~pl.col("doubted"))
     if unread and plan.kind == "births":
         yield f"{plan.place}: {counted(unread, 'birth')} {NOT_UNDERSTOOD}, counted as no case."

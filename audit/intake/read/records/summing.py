@@ -8,12 +8,15 @@ import polars as pl
 
 from audit.dataset import AGE, DEFAULT_CONDITION, OUTCOMES, PERIOD, TERMINATIONS
 from audit.errors import OptionError
+from audit.intake.anomalies.records import by_condition, knows_genetic, registered
+from audit.intake.details import as_piece
 from audit.intake.entries import Origin, Piece
 from audit.intake.findings import Finding
 from audit.intake.read.records import twice
 from audit.intake.read.records.reader import Records
 from audit.intake.read.records.selection import IS_CASE, account_of, with_reasons
 from audit.intake.read.records.years import no_cases_in_doubt, parts_of_years, years_covered
+from audit.reference.anomalies.lists import ConditionList
 
 _MEASURE = (
     pl.when(pl.col("outcome") != "termination")
@@ -57,7 +60,10 @@ def summed(
     if (counts := counts.filter("has_cases")).height:
         covered, notes = years_covered(counts)
         found += [*notes, *no_cases_in_doubt(counts, tables)]
-        pieces += _piece(_cases(counts, covered), counts, tables)
+        if register := tables[0].plan.conditions:
+            pieces += _by_list(counts, covered, tables, register)
+        else:
+            pieces += _piece(_filled(*_trisomies(counts), counts, covered), counts, tables)
     return pieces, found
 
 
@@ -77,8 +83,8 @@ def _piece(rows: pl.DataFrame, counts: pl.DataFrame, tables: list[Records]) -> I
     yield rows, Origin(plans[0].place, ages_reached=reached.pop(), files=files)
 
 
-def _cases(counts: pl.DataFrame, covered: pl.DataFrame) -> pl.DataFrame:
-    """Zero for an outcome that a registry's records show elsewhere; else it is not reported."""
+def _trisomies(counts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The cases by period, age and condition; and the conditions that each registry records."""
     cases = (
         counts.filter(IS_CASE, pl.col("reason").is_null())
         .select(*PERIOD, *AGE, "records", condition="conditions", measure=_MEASURE)
@@ -96,6 +102,35 @@ def _cases(counts: pl.DataFrame, covered: pl.DataFrame) -> pl.DataFrame:
             coded.select("registry", condition=pl.lit(DEFAULT_CONDITION)),
         ]
     ).unique()
+    return rows, conditions
+
+
+def _by_list(
+    counts: pl.DataFrame, covered: pl.DataFrame, tables: list[Records], register: ConditionList
+) -> Iterator[Piece]:
+    plans = [tables[number].plan for number in counts["table"].unique().sort()]
+    keys = registered(plans, register)
+    cases = counts.filter(IS_CASE, pl.col("reason").is_null()).with_columns(measure=_MEASURE)
+    rows, genetic = by_condition(cases, register, keys)
+    conditions = (
+        covered.select("registry").unique().join(pl.DataFrame({"condition": keys}), how="cross")
+    )
+    listings = covered.join(conditions, on="registry", nulls_equal=True).with_columns(
+        list=pl.lit(register.name),
+        births=pl.lit(None, pl.Float64),
+        genetic_known=knows_genetic(plans, register),
+    )
+    for piece in _piece(_filled(rows, conditions, counts, covered), counts, tables):
+        yield piece
+        yield as_piece("listings", listings, piece[1])
+        yield as_piece("genetic", genetic, piece[1])
+
+
+def _filled(
+    rows: pl.DataFrame, conditions: pl.DataFrame, counts: pl.DataFrame, covered: pl.DataFrame
+) -> pl.DataFrame:
+    """Zero for an outcome that a registry's records show elsewhere; else it is not reported."""
+    keys = [*PERIOD, "condition"]
     covered = covered.join(conditions, on="registry", nulls_equal=True)
     empty = covered.join(rows, on=keys, how="anti", nulls_equal=True)
     rows = pl.concat([rows, empty], how="diagonal").with_columns(pl.col(OUTCOMES).fill_null(0))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from audit.intake.anomalies.marks import MARKS
 from audit.intake.findings import Finding, Remark, Skipped, rows_text
 from audit.intake.grids.grid import Grid
 from audit.intake.layout.header import Line
@@ -127,7 +128,10 @@ class Tally:
         for number, column in enumerate(self.plan.having("id")):
             name = batch[column.letter].str.to_lowercase().str.replace_all(r"\s|^\s*0+\B", "")
             ids[f"id {number}"] = name.hash().set((name == "").fill_null(True), None)
-        cases = records.select(*FIELDS, "row", "date", "born", records=pl.lit(1, pl.UInt32), **ids)
+        by_list = pl.col(MARKS, "^preterm$")
+        cases = records.select(
+            *FIELDS, by_list, "row", "date", "born", records=pl.lit(1, pl.UInt32), **ids
+        )
         self._parts["cases"].append(cases)
         watched = [column.letter for column in standing.watched(self.plan)]
         self._parts["watched"].append(batch.select("row", *watched))
@@ -147,6 +151,9 @@ class Tally:
             )
             unnamed = counted.select("row", pl.lit("").alias(column.letter))
             yield from faults.worded(plan, "unnamed", column.letter, unnamed)
+        if self.coder.has_late_losses:
+            yield Remark(plan.place, "A miscarriage from 20 weeks is counted as a fetal death.")
+        yield from self.coder.marker.findings() if self.coder.marker else ()
         yield from standing.standing_of_cases(plan, cases)
         yield from standing.sections_set_apart(plan, notes, cases["row"][-1] if cases.height else 0)
         lines = [(line.row, line.text) for line in notes]

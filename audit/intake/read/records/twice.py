@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import combinations
 
 import polars as pl
 
 from audit.dataset import AGE, PERIOD
+from audit.intake.anomalies.marks import MARKS
 from audit.intake.findings import Caveat, Finding, answer, as_role, rows_text
 from audit.intake.read.records.reader import Records
 from audit.questions import Question
@@ -111,7 +113,8 @@ def _given_again(one: pl.DataFrame, other: pl.DataFrame, same_file: bool) -> lis
     """The rows of `other` that are cases of `one`. None if that cannot be told."""
     if _have(one, other, _ID):
         shared = other.join(one, on=[*PERIOD, _ID], how="semi", nulls_equal=True)
-        same = shared.join(one, on=[*_CONTENT, _ID], how="inner", nulls_equal=True)
+        marks = [name for name in one.columns if re.fullmatch(MARKS, name)]
+        same = shared.join(one, on=[*_CONTENT, *marks, _ID], how="inner", nulls_equal=True)
         agree = (
             same.height == shared.height == same["row"].n_unique() == same["row_right"].n_unique()
         )

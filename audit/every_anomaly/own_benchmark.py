@@ -1,35 +1,22 @@
-"""A user's own list of conditions, and their own benchmark."""
+"""A user's own benchmark."""
 
 from pathlib import Path
 
 import polars as pl
 
-from audit.errors import Fault, InputError, OptionError
+from audit.errors import Fault, InputError
 from audit.files import PathLike
-from audit.intake.small_tables import SmallTable, read_small_table
+from audit.intake.anomalies.own_list import rows_of
+from audit.intake.small_tables import read_small_table
 from audit.reference.anomalies.benchmarks import FOOTINGS, INCLUDED, Benchmark, Prevalence
 from audit.reference.anomalies.list_files import (
-    CODE_COLUMNS,
-    OTHER_COLUMNS,
     SEXES,
     bundled_list,
-    own_list,
 )
-from audit.reference.anomalies.lists import ConditionList, name_key
+from audit.reference.anomalies.lists import name_key
 from audit.reference.anomalies.names import BUNDLED_LISTS
 from audit.stats.standardise import PER
 from audit.text import listed
-
-
-def chosen_list(name: PathLike) -> ConditionList:
-    """The list that `--conditions` names."""
-    if isinstance(name, str) and name.lower() in BUNDLED_LISTS:
-        return bundled_list(name.lower())
-    if not Path(name).exists():
-        choices = listed(BUNDLED_LISTS, joiner="or")
-        raise OptionError(f'--conditions "{name}" is neither a file nor {choices}.')
-    table = read_small_table(name, ["condition", CODE_COLUMNS], OTHER_COLUMNS)
-    return own_list(_rows(table), table.place)
 
 
 def read_benchmark(file: PathLike, tree: pl.DataFrame) -> Benchmark:
@@ -48,7 +35,7 @@ def read_benchmark(file: PathLike, tree: pl.DataFrame) -> Benchmark:
     def fault(at: int, column: str, problem: str, remedy: str) -> None:
         faults.append(Fault(table.place(at, column), problem, remedy))
 
-    for at, (row, rate) in enumerate(zip(_rows(table), rates, strict=True)):
+    for at, (row, rate) in enumerate(zip(rows_of(table), rates, strict=True)):
         name, theirs = row["condition"], row.get("list")
         key = keys.get(name_key(name)) or (bundled.find(name) if bundled else None)
         footing, births = (
@@ -75,8 +62,3 @@ def read_benchmark(file: PathLike, tree: pl.DataFrame) -> Benchmark:
     if faults:
         raise InputError(faults)
     return Benchmark(Path(table.file).name, tuple(prevalences.values()))
-
-
-def _rows(table: SmallTable) -> list[dict[str, str]]:
-    columns = zip(*table.cells.values(), strict=True)
-    return [dict(zip(table.cells, cells, strict=True)) for cells in columns]

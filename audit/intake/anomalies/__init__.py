@@ -1,0 +1,1 @@
+"""Reading files that register every condition of a list."""
