@@ -12,6 +12,7 @@ from audit.reference.conditions import condition, conditions
 from audit.report.compose import compose
 from audit.report.document import Document
 from audit.report.plan import Plan
+from audit.result import Result
 from audit.store.connection import reading
 from audit.store.queries import query
 from audit.years import periods_text
@@ -47,17 +48,19 @@ def _as_text(periods: pl.Series) -> pl.Series:
     return pl.Series(texts, dtype=pl.String)
 
 
-def totals_read(inspection: pl.DataFrame) -> pl.DataFrame:
+def totals_read(inspection: Result) -> pl.DataFrame:
     """The rows of `inspect`, summed by `registry`, `condition` and `measure`.
 
     A `total` leaves out its `hidden` cells, and is null if all of them are.
     """
-    measures = [name for name, kind in inspection.schema.items() if kind.is_float()]
-    absent = {"condition", "missing"} - set(inspection.columns)
-    rows = inspection.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
-    cells = rows.unpivot(
-        measures, index=["registry", "condition", "missing"], variable_name="measure"
-    )
+    keys = pl.DataFrame(schema=dict.fromkeys(("registry", "condition", "missing"), pl.String))
+    parts = [keys, inspection]
+    if "overlaps" in inspection.tables:
+        seen = pl.col("cases").cast(pl.Float64).alias("cases_by_source")
+        parts.append(inspection.tables["overlaps"].select("registry", "condition", seen))
+    rows = pl.concat(parts, how="diagonal")
+    measures = [name for name, kind in rows.schema.items() if kind.is_float()]
+    cells = rows.unpivot(measures, index=keys.columns, variable_name="measure")
     hidden = pl.col("missing").str.split(", ").list.contains(pl.col("measure")).fill_null(False)
     return (
         cells.filter(pl.col("value").is_not_null() | hidden, ~pl.col("measure").is_in(LEVELS))

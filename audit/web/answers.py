@@ -1,7 +1,7 @@
 """Kinds of answer that several pages give: a download, a wait, an error beside its field."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from io import BytesIO
 from typing import Any
 
@@ -43,13 +43,12 @@ def wait_for(task: Task[Any]) -> None:
         abort(response)
 
 
-def beside_its_field(error: AuditError | str | None, fields: Iterable[str]) -> dict[str, str]:
-    """A message about an option opens with its flag. Any other is about the whole form."""
+def beside_its_field(error: AuditError | str | None, fields: Container[str]) -> dict[str, str]:
+    """By the first field whose flag the message names; else it is about the whole form."""
     if error is None:
         return {}
-    flag = re.match(r"--([a-z-]+)", str(error))
-    name = flag[1].replace("-", "_") if flag else WHOLE_FORM
-    return {name if name in fields else WHOLE_FORM: str(error)}
+    named = (flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", str(error)))
+    return {next((name for name in named if name in fields), WHOLE_FORM): str(error)}
 
 
 def one_of(value: str | None, allowed: Iterable[str]) -> str:

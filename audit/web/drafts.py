@@ -41,7 +41,10 @@ class Review:
     @property
     def registries(self) -> list[str]:
         rows = self.guess.inspection
-        return [] if rows is None else rows["registry"].unique(maintain_order=True).to_list()
+        if rows is None:
+            return []
+        overlaps = rows.tables.get("overlaps", rows)
+        return list(dict.fromkeys([*rows["registry"], *overlaps["registry"]]))
 
     @property
     def notes(self) -> list[str]:

@@ -18,7 +18,7 @@ def totals_table(inspection: Result | None) -> Table | None:
     if inspection is None:
         return None
     rows = totals_read(inspection)
-    columns = [Column("Registry", "registry"), *_what(rows), Column("Total", "total", "count")]
+    columns = [*_what(rows), Column("Total", "total", "count")]
     if rows["hidden"].sum():
         columns.append(Column("Suppressed cells", "hidden", "count"))
     return _table("In the files", rows, columns)
@@ -30,9 +30,8 @@ def changes_table(rehearsal: Result | None) -> Table | None:
         return None
     rows = rehearsal.tables["changes"].sort(pl.col("change") == "added", maintain_order=True)
     columns = [
-        Column("Registry", "registry"),
-        Column("Year", "year"),
         *_what(rows),
+        Column("Year", "year"),
         Column("Stored now", "before", "count"),
         Column("After", "after", "count"),
         Column("Change", "change", words=_CHANGES),
@@ -45,6 +44,7 @@ def changes_table(rehearsal: Result | None) -> Table | None:
 def _what(rows: pl.DataFrame) -> list[Column]:
     names: dict[Any, str] = {None: "", **condition_names(rows["condition"].drop_nulls().unique())}
     return [
+        *([Column("Registry", "registry")] if rows["registry"].n_unique() > 1 else []),
         Column("Condition", "condition", words=names),
         Column("Counts", "measure", words=_MEASURES),
     ]

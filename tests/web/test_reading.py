@@ -195,3 +195,14 @@ def test_files_with_no_registry_can_join_the_stored_one(visitor):
     assert page.texts("//button[@name='whose']") == ["They belong to Wales"]
     visitor.submit(visitor.submit(page, whose="Wales"), store="yes")
     assert audit.status()["registry"].unique().to_list() == ["Wales"]
+
+
+def test_sources_are_marked_and_give_the_second_opinion(visitor):
+    file = ("sources.csv", b"lab,ward,count\n1,1,40\n1,0,20\n0,1,10\n")
+    roles = {"role-0-A": "source", "role-0-B": "source"}
+    page = visitor.submit(visitor.upload(file), **roles)
+    assert page.texts("//table[@aria-label='In the files']//td[last()]") == ["70"]
+    done = visitor.submit(page, store="yes")
+    result = visitor.open(done.link("See the result"))
+    assert f"an estimated {61 * 51 / 41 - 1:.0f}" in result.text  # Chapman's estimate
+    assert "registry-audit recapture" in result.commands[-1]

@@ -31,7 +31,10 @@ def page() -> str:
     options = choices.options()
     found, error = findings(choices)
     shown = [section.key for section in found.document.sections] if found else []
-    names = ["aoe", *(_COMMAND_OF[key] for key in shown if key in _COMMAND_OF)]
+    first = "aoe" if "checks" in shown or not found else "prevalence observed"
+    names = [_COMMAND_OF[key] for key in shown if key in _COMMAND_OF]
+    if names != ["recapture"]:  # which needs no births
+        names.insert(0, first)
     return render_template(
         "web/registry.html",
         choices=choices,
