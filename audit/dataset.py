@@ -22,6 +22,9 @@ DEFAULT_CONDITION = "t21"
 TIMED_TERMINATIONS = ("terminations_early", "terminations_late", "terminations_after_24w")
 TERMINATIONS = (*TIMED_TERMINATIONS, "terminations")
 OUTCOMES = ("live_cases", "stillborn_cases", *TERMINATIONS)
+# In results: with every termination given a timing, or with all of them together.
+TIMED_OUTCOMES = ("live_cases", "stillborn_cases", *TIMED_TERMINATIONS)
+BROAD_OUTCOMES = ("live_cases", "stillborn_cases", "terminations")
 
 _PERIOD = {"registry": pl.String(), "year_from": pl.Int16(), "year_to": pl.Int16()}
 _AGE = {"age_from": pl.Int16(), "age_to": pl.Int16()}

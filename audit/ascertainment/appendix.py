@@ -4,9 +4,10 @@ import polars as pl
 
 from audit.ages import ALL_AGES
 from audit.ascertainment.worksheet import Worksheet
-from audit.completion.sums import BY_AGE, COMPLETE_OUTCOMES, unadjusted
+from audit.completion.sums import BY_AGE, unadjusted
+from audit.dataset import TIMED_OUTCOMES
 
-_SUMMED = ("births", "cases", *COMPLETE_OUTCOMES, "observed", "expected")
+_SUMMED = ("births", "cases", *TIMED_OUTCOMES, "observed", "expected")
 
 
 def appendix(sheet: Worksheet) -> pl.DataFrame:

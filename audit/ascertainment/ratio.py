@@ -11,7 +11,7 @@ from audit.ascertainment.method import Method
 from audit.ascertainment.worksheet import Worksheet
 from audit.completion.study import by_reason, reasons_frame
 from audit.completion.sums import BY_AGE, BY_BAND, BY_PERIOD, BY_REGISTRY
-from audit.dataset import whole_sums
+from audit.dataset import AGE, PERIOD, whole_sums
 from audit.errors import OptionError
 from audit.result import Result
 from audit.words import Sentence, say, together
@@ -27,12 +27,7 @@ _DETAILS = (
     *("all_cases", "reduction", "before_prenatal_diagnosis"),
 )
 _SPLITS = {None: BY_REGISTRY, "year": BY_PERIOD, "age": BY_AGE, "band": BY_BAND}
-_KEYS = {
-    None: [],
-    "year": ["year_from", "year_to"],
-    "age": ["age_from", "age_to"],
-    "band": ["age_from", "age_to"],
-}
+_KEYS = {None: [], "year": PERIOD[1:], "age": AGE, "band": AGE}
 _NOTHING_EXPECTED = say("No cases are expected.").public()
 _NO_AGES = say("A summary has no counts by maternal age.").public()
 
@@ -176,7 +171,5 @@ def _from_summaries(sheet: Worksheet, by: str | None) -> pl.DataFrame:
 
 def _years(sheet: Worksheet) -> pl.DataFrame:
     """The years behind each registry's ratio, as text; none for undated counts."""
-    periods = (
-        f.select("registry", "year_from", "year_to") for f in (sheet.periods, sheet.summaries)
-    )
+    periods = (f.select(PERIOD) for f in (sheet.periods, sheet.summaries))
     return years_by_registry(pl.concat(periods))

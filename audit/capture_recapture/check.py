@@ -18,7 +18,7 @@ from audit.ascertainment.ratio import reason_for, with_ratio
 from audit.capture_recapture.estimate import Estimate, estimate
 from audit.capture_recapture.overlaps import overlaps_of
 from audit.capture_recapture.wording import no_estimate, not_reliable
-from audit.dataset import whole_sums
+from audit.dataset import PERIOD, whole_sums
 from audit.words import Sentence, say, together
 
 _ALIKE = 0.02  # two counts this close are of the same cases
@@ -59,13 +59,12 @@ def second_opinion(evidence: Evidence, check: Check) -> Findings:
 
 def _meeting(rows: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
     """The rows that share a year with one of their registry's `others`. No year meets any."""
-    key = ["registry", "year_from", "year_to"]
-    pairs = rows.select(key).unique().join(others.select(key).unique(), on="registry")
+    pairs = rows.select(PERIOD).unique().join(others.select(PERIOD).unique(), on="registry")
     apart = (pl.col("year_from") > pl.col("year_to_right")) | (
         pl.col("year_to") < pl.col("year_from_right")
     )
     met = pairs.filter(~apart.fill_null(False))
-    return rows.join(met, on=key, how="semi", nulls_equal=True, maintain_order="left")
+    return rows.join(met, on=PERIOD, how="semi", nulls_equal=True, maintain_order="left")
 
 
 def _compared(found: Estimate, ratio: Row, check: Check) -> Finding:

@@ -9,8 +9,7 @@ from functools import cached_property
 import polars as pl
 
 from audit.ages import ALL_AGES, AgeRange
-from audit.dataset import DEFAULT_CONDITION, Dataset, Source
-from audit.dataset import PERIOD as PERIOD
+from audit.dataset import DEFAULT_CONDITION, PERIOD, Dataset, Source
 from audit.names import is_simulated
 from audit.store.selection import InMemory, Selection
 from audit.words import Sentence, say

@@ -9,12 +9,11 @@ import polars as pl
 from audit.ages import BAND_WIDTH, AgeRange
 from audit.completion.cases import TIMING
 from audit.completion.counts import Counts
-from audit.dataset import PERIOD, TIMED_TERMINATIONS
+from audit.dataset import PERIOD, TIMED_OUTCOMES
 from audit.reference.losses import Losses
 from audit.reference.rates import Rates
 
 KEY = ["part", "stratum"]
-COMPLETE_OUTCOMES = ("live_cases", "stillborn_cases", *TIMED_TERMINATIONS)
 # Threads add in no fixed order, which moves a sum's last digits. Without them, output repeats.
 _STEADY_DIGITS = 13
 
@@ -49,11 +48,11 @@ BY_AGE, BY_BAND = Split(width=1), Split(width=BAND_WIDTH)
 
 
 def unadjusted(counts: Counts, split: Split) -> pl.DataFrame:
-    """`Split.rows`, with `births`, each of `COMPLETE_OUTCOMES` and their sum, `cases`."""
+    """`Split.rows`, with `births`, each of `TIMED_OUTCOMES` and their sum, `cases`."""
     sums = _by_stratum(counts, split, "counts", ["births_by_age", "cases_by_age"], {})
     rows = split.rows(counts).join(sums, on=KEY, how="left", maintain_order="left")
-    rows = rows.with_columns(pl.col("births", *COMPLETE_OUTCOMES).fill_null(0))
-    return rows.with_columns(cases=pl.sum_horizontal(COMPLETE_OUTCOMES))
+    rows = rows.with_columns(pl.col("births", *TIMED_OUTCOMES).fill_null(0))
+    return rows.with_columns(cases=pl.sum_horizontal(TIMED_OUTCOMES))
 
 
 def expected(counts: Counts, split: Split, curves: Sequence[Rates]) -> pl.DataFrame:

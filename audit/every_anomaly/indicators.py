@@ -15,8 +15,9 @@ from audit.ascertainment.checks.catalogue import (
 )
 from audit.ascertainment.checks.evidence import Evidence
 from audit.completion.wholes import wholes
+from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
-from audit.every_anomaly.periods import OUTCOMES, lists_of, matched_periods
+from audit.every_anomaly.periods import lists_of, matched_periods
 from audit.stats.intervals import exact_limits, ratio_of_ratios
 from audit.stats.standardise import PER
 from audit.words import Sentence, say, together
@@ -64,7 +65,7 @@ def _findings(
     evidence: Evidence,
     condition: str,
     finding: Callable[[Row], Finding],
-    outcomes: tuple[str, ...] = OUTCOMES,
+    outcomes: tuple[str, ...] = BROAD_OUTCOMES,
 ) -> Findings:
     study = evidence.study
     listed = lists_of(study, condition)

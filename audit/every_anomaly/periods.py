@@ -5,14 +5,13 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from audit.completion.study import Study
-from audit.dataset import PERIOD
+from audit.dataset import BROAD_OUTCOMES, PERIOD
 from audit.errors import DataError
 from audit.text import listed
 from audit.words import say
 from audit.years import periods_text
 
-OUTCOMES = ("live_cases", "stillborn_cases", "terminations")
-_GENETIC = (*(f"genetic_{name}" for name in OUTCOMES), "chromosomal_cases")
+_GENETIC = (*(f"genetic_{name}" for name in BROAD_OUTCOMES), "chromosomal_cases")
 _SERIES = ["registry", "condition"]
 _FIRST, _LAST = pl.col("year_from"), pl.col("year_to")
 _SPAN = _LAST - _FIRST + 1
@@ -148,7 +147,7 @@ def _blocks(cases: pl.DataFrame, births: pl.DataFrame) -> pl.DataFrame:
         pl.col("list", "suppressed").max(),
         pl.col("genetic_known").all(),
         pl.col("years", *_GENETIC).sum(),
-        *(pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in OUTCOMES),
+        *(pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in BROAD_OUTCOMES),
         pl.when(pl.col("own_births").null_count() == 0).then(pl.sum("own_births")),
     )
     return blocks.with_columns(whole=pl.col("years") == _SPAN).drop("block", "years")

@@ -8,11 +8,11 @@ import scipy
 
 from audit.ascertainment.method import check_confidence
 from audit.completion.study import Study
-from audit.dataset import whole_sums
+from audit.dataset import BROAD_OUTCOMES, whole_sums
 from audit.errors import DataError, OptionError
 from audit.every_anomaly.against import with_ratios
 from audit.every_anomaly.leads import with_leads
-from audit.every_anomaly.periods import OUTCOMES, matched_periods
+from audit.every_anomaly.periods import matched_periods
 from audit.every_anomaly.tree import branch_of, in_tree_order, list_notes
 from audit.files import PathLike
 from audit.reference.anomalies.traits import chromosomal_conditions
@@ -26,7 +26,7 @@ from audit.years import periods_text, with_year
 _SERIES = ["registry", "condition"]
 _FEWEST_YEARS = 3
 _FIELDS = (
-    *("condition", "name", "births", "cases", *OUTCOMES, "per_10000", "lower", "upper"),
+    *("condition", "name", "births", "cases", *BROAD_OUTCOMES, "per_10000", "lower", "upper"),
     *("expected", "ratio", "ratio_lower", "ratio_upper", "p_value", "p_adjusted", "verdict"),
     *("trend_percent", "trend_lower", "trend_upper", "lead", "lies_below"),
     *("benchmark", "footing", "compared_cases", "genetic_cases", "chromosomal_cases"),
@@ -93,17 +93,19 @@ def _with_cases(periods: pl.DataFrame, exclude_genetic: bool) -> pl.DataFrame:
             .then(pl.col(n).fill_null(0))
             .otherwise(f"genetic_{n}")
             .alias(f"genetic_{n}")
-            for n in OUTCOMES
+            for n in BROAD_OUTCOMES
         ),
         chromosomal_cases=pl.when(trisomy)
-        .then(pl.sum_horizontal(OUTCOMES))
+        .then(pl.sum_horizontal(BROAD_OUTCOMES))
         .otherwise("chromosomal_cases"),
         terminations_reported=pl.col("terminations").is_not_null(),
     )
     known = pl.col("genetic_known") | trisomy
     periods = periods.with_columns(
         pl.when(known).then("chromosomal_cases"),
-        genetic_cases=pl.when(known).then(pl.sum_horizontal(f"genetic_{n}" for n in OUTCOMES)),
+        genetic_cases=pl.when(known).then(
+            pl.sum_horizontal(f"genetic_{n}" for n in BROAD_OUTCOMES)
+        ),
     )
     if exclude_genetic:
         if not periods["genetic_known"].any():
@@ -113,17 +115,24 @@ def _with_cases(periods: pl.DataFrame, exclude_genetic: bool) -> pl.DataFrame:
                 "are genetic."
             )
         periods = periods.with_columns(
-            *(pl.when(known).then(pl.col(n) - pl.col(f"genetic_{n}")) for n in OUTCOMES),
+            *(pl.when(known).then(pl.col(n) - pl.col(f"genetic_{n}")) for n in BROAD_OUTCOMES),
             pl.col("genetic_cases", "chromosomal_cases") * 0,
         )
-    counts = pl.col(*OUTCOMES, "genetic_cases", "chromosomal_cases")
+    counts = pl.col(*BROAD_OUTCOMES, "genetic_cases", "chromosomal_cases")
     return periods.with_columns(pl.when(~pl.col("suppressed")).then(counts)).with_columns(
-        cases=pl.when(pl.col("live_cases").is_not_null()).then(pl.sum_horizontal(OUTCOMES))
+        cases=pl.when(pl.col("live_cases").is_not_null()).then(pl.sum_horizontal(BROAD_OUTCOMES))
     )
 
 
 def _over_all_periods(periods: pl.DataFrame) -> pl.DataFrame:
-    sums = ("all_births", "own_births", "cases", *OUTCOMES, "genetic_cases", "chromosomal_cases")
+    sums = (
+        "all_births",
+        "own_births",
+        "cases",
+        *BROAD_OUTCOMES,
+        "genetic_cases",
+        "chromosomal_cases",
+    )
     rows = (
         periods.sort("year_from")
         .group_by(_SERIES)

@@ -7,7 +7,7 @@ from audit.completion.counts import Counts, complete_counts
 from audit.completion.periods import Periods, match_periods
 from audit.completion.study import Study, by_reason
 from audit.completion.sums import BY_PERIOD, unadjusted
-from audit.dataset import PERIOD, TERMINATIONS, TIMED_TERMINATIONS, whole_sums
+from audit.dataset import BROAD_OUTCOMES, PERIOD, TERMINATIONS, TIMED_TERMINATIONS, whole_sums
 from audit.errors import DataError
 from audit.prevalence.trend import standardised_years, trends
 from audit.reference.rates import all_age_rates
@@ -17,8 +17,8 @@ from audit.stats.standardise import PER
 from audit.words import say, together
 from audit.years import before_prenatal_diagnosis, with_year
 
-_OUTCOMES = {"live_cases": "live", "stillborn_cases": "stillborn", "terminations": "terminated"}
-_COUNTS = ("births", "cases", *_OUTCOMES)
+_SHARES = ("live_share", "stillborn_share", "terminated_share")
+_COUNTS = ("births", "cases", *BROAD_OUTCOMES)
 _REPORTED = ("stillbirths_reported", "terminations_reported")
 _REASONS_LISTED = 5
 
@@ -72,7 +72,7 @@ def _by_unit(basis: Periods | Counts) -> pl.DataFrame:
         *PERIOD,
         *_REPORTED,
         "births",
-        pl.sum_horizontal(*_OUTCOMES).alias("cases"),
+        pl.sum_horizontal(*BROAD_OUTCOMES).alias("cases"),
         "live_cases",
         pl.when("stillbirths_reported").then("stillborn_cases"),
         pl.when("terminations_reported").then("terminations"),
@@ -101,7 +101,8 @@ def _with_prevalence(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
     # Live births alone are no division by outcome.
     divided = pl.when(pl.coalesce("stillborn_cases", "terminations").is_not_null()).then("cases")
     return rows.with_columns(
-        (pl.col(count) / divided).alias(f"{name}_share") for count, name in _OUTCOMES.items()
+        (pl.col(count) / divided).alias(share)
+        for count, share in zip(BROAD_OUTCOMES, _SHARES, strict=True)
     )
 
 

@@ -65,6 +65,7 @@ class Sums:
     @cached_property
     def totals(self) -> pl.DataFrame:
         counts = self.years.group_by("registry").agg(
+            age_groups=BY_BAND.strata(self.sheet.ages)["stratum"].n_unique(),
             dated_periods=pl.col("year_from").count(),
             unknown_age_share=pl.sum("unknown_age_cases") / pl.sum("all_cases"),
         )

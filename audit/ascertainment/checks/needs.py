@@ -27,6 +27,11 @@ NEEDS = {
         pl.col("basis") == "counts",
         say("It needs counts by the mother's age, not totals alone."),
     ),
+    "two_bands": Need(
+        "two five-year age groups",
+        pl.col("age_groups") >= 2,
+        say("It needs two or more five-year age groups."),
+    ),
     "known_ages": Need(
         "the mother's age for most cases",
         ~(pl.col("unknown_age_share").fill_nan(0) > 0.5),

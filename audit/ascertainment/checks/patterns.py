@@ -1,5 +1,7 @@
 """Checks on whether the ratio is the same at every age and in every year."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from audit.ascertainment.alternatives import CHOSEN
@@ -19,7 +21,6 @@ from audit.ascertainment.scope import scope_of_ratio
 from audit.words import Sentence, say, together
 from audit.years import period_text
 
-_ONE_BAND = not_applicable(say("It needs two or more five-year age groups."))
 _TOO_FEW = not_applicable(
     say("There are too few cases to compare, even with neighbouring groups pooled.")
 )
@@ -100,68 +101,62 @@ def _cause(row: Row) -> str | None:
     return "unreported" if lacks_terminations(row) else None
 
 
-def _too_few_bands(evidence: Evidence) -> Finding:
-    ages = evidence.sheet.ages
-    return _ONE_BAND if ages.first // 5 == ages.last // 5 else _TOO_FEW
+def _tested(
+    evidence: Evidence, tests: pl.DataFrame, check: Check, words: Callable[[Row], Sentence]
+) -> Findings:
+    """`tests` are of heterogeneity or, if they say whether the ratio is `rising`, of trend."""
+
+    def finding(row: Row) -> Finding:
+        if row["p_value"] is None:
+            return _TOO_FEW
+        if "rising" in row:
+            return _finding(together(_direction(row, check), words(row)), row, check, _cause(row))
+        return _finding(words(row), row, check)
+
+    return each(_under_every_curve(evidence, tests, check), finding)
 
 
 def age_heterogeneity(evidence: Evidence, check: Check) -> Findings:
-    def finding(row: Row) -> Finding:
-        if row["p_value"] is None:
-            return _too_few_bands(evidence)
-        words = say(
+    def words(row: Row) -> Sentence:
+        return say(
             "The ratio ranges from {ratio:.2f} at ages {span} to {other_ratio:.2f} at ages "
             "{other_span} ({scope}).",
             **_ends(evidence, row, "lowest", "highest"),
         )
-        return _finding(words, row, check)
 
-    tests = series.heterogeneity(series.pooled(_by_age(evidence)))
-    return each(_under_every_curve(evidence, tests, check), finding)
+    return _tested(evidence, series.heterogeneity(series.pooled(_by_age(evidence))), check, words)
 
 
 def age_trend(evidence: Evidence, check: Check) -> Findings:
-    def finding(row: Row) -> Finding:
-        if row["p_value"] is None:
-            return _too_few_bands(evidence)
-        ends = say(
+    def words(row: Row) -> Sentence:
+        return say(
             "It is {ratio:.2f} at ages {span} and {other_ratio:.2f} at ages {other_span} "
             "({scope}).",
             **_ends(evidence, row, "start", "end"),
         )
-        return _finding(together(_direction(row, check), ends), row, check, _cause(row))
 
-    tests = series.trend(series.pooled(_by_age(evidence)))
-    return each(_under_every_curve(evidence, tests, check), finding)
+    return _tested(evidence, series.trend(series.pooled(_by_age(evidence))), check, words)
 
 
 def year_heterogeneity(evidence: Evidence, check: Check) -> Findings:
-    def finding(row: Row) -> Finding:
-        if row["p_value"] is None:
-            return _TOO_FEW
-        words = say(
+    def words(row: Row) -> Sentence:
+        return say(
             "The ratio ranges from {ratio:.2f} in {span} to {other_ratio:.2f} in {other_span} "
             "({scope}).",
             **_ends(evidence, row, "lowest", "highest"),
         )
-        return _finding(words, row, check)
 
-    tests = series.heterogeneity(series.pooled(_by_year(evidence)))
-    return each(_under_every_curve(evidence, tests, check), finding)
+    return _tested(evidence, series.heterogeneity(series.pooled(_by_year(evidence))), check, words)
 
 
 def year_trend(evidence: Evidence, check: Check) -> Findings:
-    def finding(row: Row) -> Finding:
-        if row["p_value"] is None:
-            return _TOO_FEW
-        ends = say(
+    def words(row: Row) -> Sentence:
+        return say(
             "It is {ratio:.2f} in {span} and {other_ratio:.2f} in {other_span} ({scope}).",
             **_ends(evidence, row, "start", "end"),
         )
-        return _finding(together(_direction(row, check), ends), row, check, _cause(row))
 
-    tests = series.trend(series.pooled(_by_year(evidence)))
-    return each(_under_every_curve(evidence, tests, check), finding)
+    return _tested(evidence, series.trend(series.pooled(_by_year(evidence))), check, words)
 
 
 def latest_year(evidence: Evidence, check: Check) -> Findings:

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from audit.completion.by_age import Flags
+from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
 from audit.prevalence.births.settings import BirthsSettings
 from audit.prevalence.inputs.calendar import CALENDAR, DATED, joined_up, within, years_text
 from audit.prevalence.inputs.timeline import Timeline
 from audit.stats.intervals import Floats
-
-KNOWN_OUTCOMES = ("live_cases", "stillborn_cases", "terminations")
 
 
 class Counted(NamedTuple):
@@ -28,7 +27,7 @@ def recorded(timeline: Timeline, measure: str, settings: BirthsSettings) -> Floa
     if not settings.share_unknown:
         return own
     unknown = timeline.cases_or_none("unknown_outcomes")
-    known = np.sum([timeline.cases_or_none(name) for name in KNOWN_OUTCOMES], axis=0)
+    known = np.sum([timeline.cases_or_none(name) for name in BROAD_OUTCOMES], axis=0)
     usable = np.isfinite(own + known)
     with np.errstate(divide="ignore", invalid="ignore"):
         # A year with no case of known outcome goes by all the others.

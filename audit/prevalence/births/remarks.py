@@ -3,7 +3,8 @@
 import numpy as np
 
 from audit.completion.by_age import Flags
-from audit.prevalence.births.live_counts import KNOWN_OUTCOMES, mixed_years
+from audit.dataset import BROAD_OUTCOMES
+from audit.prevalence.births.live_counts import mixed_years
 from audit.prevalence.births.reductions import BEFORE_DIAGNOSIS, NO_SOURCE, Reductions, lagged
 from audit.prevalence.inputs.calendar import DATED
 from audit.prevalence.inputs.notes import YEARS, Remark, caution, detail
@@ -13,7 +14,7 @@ _MEASURES = ("live_cases", "prevented", "prenatal_diagnoses", "postnatal_diagnos
 
 
 def reduction_remarks(found: Reductions, used: Flags) -> list[Remark]:
-    shared_out = (*KNOWN_OUTCOMES, "unknown_outcomes") if found.settings.share_unknown else ()
+    shared_out = (*BROAD_OUTCOMES, "unknown_outcomes") if found.settings.share_unknown else ()
     return [
         *found.timeline.unusable_remarks((*_MEASURES, *shared_out), used),
         *_sources(found, used),

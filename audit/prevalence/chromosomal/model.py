@@ -6,9 +6,8 @@ import numpy as np
 import polars as pl
 
 from audit.completion.study import Study
-from audit.dataset import PERIOD
+from audit.dataset import BROAD_OUTCOMES, PERIOD
 from audit.errors import OptionError
-from audit.prevalence.births.live_counts import KNOWN_OUTCOMES
 from audit.prevalence.births.settings import default_rates
 from audit.prevalence.chromosomal.outcomes import COUNTS, ChromosomalSettings, outcome_rows
 from audit.prevalence.chromosomal.recorded import own_share, potential_live_births
@@ -36,7 +35,7 @@ def chromosomal_disorders(study: Study, settings: ChromosomalSettings | None = N
     settings = settings or ChromosomalSettings()
     others = [
         reported_by_period(replace(study, condition=name))
-        .filter(pl.col("measure").is_in(KNOWN_OUTCOMES))
+        .filter(pl.col("measure").is_in(BROAD_OUTCOMES))
         .with_columns(measure=f"{name} " + pl.col("measure"))
         for name in _OTHER_TRISOMIES
     ]
@@ -130,7 +129,7 @@ def _rows(timeline: Timeline, settings: ChromosomalSettings) -> tuple[pl.DataFra
     return rows, [
         timeline.selection_remark(shown),
         *timeline.births_remarks(shown),
-        *timeline.unusable_remarks(KNOWN_OUTCOMES, shown),
+        *timeline.unusable_remarks(BROAD_OUTCOMES, shown),
         *remarks,
         *step_5_remarks,
         detail(say("There are no births for {years}.", years=YEARS).public(), inside & ~shown),

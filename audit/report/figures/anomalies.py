@@ -8,10 +8,11 @@ import polars as pl
 from audit.ascertainment.annual import five_years
 from audit.ascertainment.disclosure import Gate, with_rate
 from audit.completion.study import Study
+from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
 from audit.every_anomaly.against import BY_AGE
 from audit.every_anomaly.leads import with_leads
-from audit.every_anomaly.periods import OUTCOMES, has_lists
+from audit.every_anomaly.periods import has_lists
 from audit.every_anomaly.pool import expected_by_rate, pooled_rates
 from audit.every_anomaly.table import AnomalySettings, anomaly_table
 from audit.every_anomaly.tree import list_notes
@@ -27,7 +28,7 @@ _BESIDE_THE_COUNTS = (
     *("registry", "list", "condition", "name", "parent", "depth", "years", "births"),
     *("system", "all_births", "own_births", "expected", "benchmark", "terminations_reported"),
 )
-_COUNTS = ("cases", "other_cases", "compared_cases", *OUTCOMES)
+_COUNTS = ("cases", "other_cases", "compared_cases", *BROAD_OUTCOMES)
 _TRENDS = ("trend_percent", "trend_lower", "trend_upper")
 
 
