@@ -41,6 +41,7 @@ class Origin:
     ages_reached: bool = False
     # Entries summed from records come from every such file at once.
     files: tuple[str, ...] = ()
+    separate: bool = False  # the user says that no other file has its cases
     table: int = 0
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from audit.intake.cells.units import gestation_unit
 from audit.intake.vocabulary import Mark, any_has, as_written, marks, terms
 
 _MONTHS = [str(month) for month in range(1, 13)]
@@ -139,6 +140,17 @@ def months_of(label: str) -> range | None:
             range(span.first, span.first + span.months) if span.first + span.months < 14 else None
         )
     return _part_at(found, 0) if len(found) == 2 else None
+
+
+def numbered_months(heading: str, label: str) -> range | None:
+    """As `months_of`, and for a bare number under a heading such as "Month" or "Quarter"."""
+    if not label.isdecimal():
+        return months_of(label)
+    found, number = _marks(heading), int(label[:3])
+    length = 1 if any_has(found, "months") or gestation_unit(heading) == "months" else 3
+    if (length == 1 or any_has(found, "quarter")) and 1 <= number * length <= 12:
+        return range(number * length - length + 1, number * length + 1)
+    return None
 
 
 def says_financial_year(text: str) -> bool:

@@ -42,6 +42,7 @@ PLAN_ROLES = {
     BY_ROW: "counts, of what each row's label says",
     "measure": "what each row counts",
     "label": "tells rows apart; their total is used",
+    "month": "the month, to see whether years are whole",
     "upper_end": "the end of the band before it",
     "kind": "the kind of each row",
     "caveats": "stored warnings",

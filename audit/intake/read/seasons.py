@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from audit.intake.cells.spans import months_of
+from audit.intake.cells.spans import numbered_months
 from audit.intake.entries import ALL_MEASURES, TOTAL, Piece
 from audit.intake.findings import Caveat, Finding, Remark
 from audit.intake.plan.model import TablePlan
@@ -73,7 +73,10 @@ def months_in_parts(plan: TablePlan, pieces: list[Piece]) -> Iterator[Finding]:
     """The same for a table whose parts are months or quarters, and that gives no total."""
     for key in {part.key for _, origin in pieces for part in origin.parts}:
         rows = pl.concat([frame for frame, _ in pieces], how="diagonal")
-        spans = {label: months_of(label) for label in rows[key].unique().drop_nulls()}
+        spans = {
+            label: numbered_months(key.removeprefix("part "), label)
+            for label in rows[key].unique().drop_nulls()
+        }
         if TOTAL in spans or 2 * sum(map(bool, spans.values())) <= len(spans):
             continue
         count = pl.sum_horizontal(pl.col(set(ALL_MEASURES) & set(rows.columns)).clip(0)).sum()

@@ -22,6 +22,7 @@ from audit.intake.tidy.log import Log
 from audit.intake.tidy.parts import without_parts
 from audit.intake.tidy.periods import without_grand_totals, without_nested_periods
 from audit.intake.tidy.plausible import check_cases_against_births
+from audit.intake.tidy.twice import cases_in_two_files
 
 
 def tidy_tables(entries: Entries, condition: str) -> tuple[dict[str, pl.DataFrame], list[Finding]]:
@@ -33,6 +34,8 @@ def tidy_tables(entries: Entries, condition: str) -> tuple[dict[str, pl.DataFram
         if rows.is_empty():
             tables[kind] = SCHEMAS[kind].to_frame()
             continue
+        if kind == "cases":
+            log += cases_in_two_files(rows, entries)
         plain, others = regularity.split(kind, rows, measures)
         frames = [
             plain.rename({stored_name(kind, name): name for name in MEASURES[kind]}, strict=False)

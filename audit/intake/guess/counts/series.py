@@ -72,7 +72,7 @@ def find_series(table: Table) -> tuple[list[Series], list[Question]]:
 
 def _may_hold_counts(column: Column) -> bool:
     if not column.sample or all(map(is_error, column.sample)):
-        return terms(column.heading).has(*MEASURE_TERMS) or bool(
+        return terms(column.heading).has(*MEASURE_TERMS, "by_sex") or bool(
             read_period(column.leaf)
             or read_age(column.leaf)
             or (column.sample and terms(column.heading).has("count", "piece"))
@@ -186,7 +186,7 @@ def _holding_counts(table: Table, candidates: list[Series]) -> list[Series]:
         series
         for series in candidates
         if table.columns.index(series.column) > max(keys, default=0)
-        and not all(map(read_period, series.column.sample))
+        and not (series.column.sample and all(map(read_period, series.column.sample)))
     ]
 
 

@@ -13,6 +13,7 @@ from audit.intake.cells.diagnoses import read_condition
 from audit.intake.cells.notations import has_code, known_conditions
 from audit.intake.cells.outcomes import read_outcome
 from audit.intake.cells.periods import read_period
+from audit.intake.cells.spans import numbered_months
 from audit.intake.cells.units import gestation_unit
 from audit.intake.guess.counts.ages import section_column
 from audit.intake.guess.counts.stub import rivals
@@ -54,7 +55,21 @@ def with_fields(table: Table) -> tuple[Table, list[Question]]:
         table = _only(table, role, claims[:1])
     table = _only(table, "date", table.best("date"))
     table = table.changed(_further_diagnoses(table), role="diagnosis")
+    table = table.changed(_months(table)[:1], role="month")
     return _with_units(_with_years_above(with_marks(with_flags(table)))), questions
+
+
+def _months(table: Table) -> list[Column]:
+    """A column of months beside the years, if its heading speaks of nothing but the birth."""
+    if table.having("date", "month") or not table.having("year"):
+        return []
+    return [
+        column
+        for column in table.having("part", OPEN)
+        if column.sample and not column.told and len(terms(column.heading).rest.split()) == 1
+        if not terms(column.heading).has("gestation", "mother", "father", "age", "diagnosis")
+        if all(len(numbered_months(column.heading, text) or ()) == 1 for text in column.variety)
+    ]
 
 
 def _only(table: Table, role: str, kept: list[Column]) -> Table:

@@ -17,6 +17,8 @@ from audit.intake.plan.roles import MEASURE_NAMES, PRIVATE_ROLES
 from audit.intake.vocabulary import squash, terms
 from audit.questions import Question
 
+_MOST_CHILDREN = 20
+
 
 def holds_records(table: Table) -> bool:
     """One row per pregnancy: there is something that only a record has, and no column of counts."""
@@ -58,7 +60,13 @@ def counting_columns(table: Table) -> list[Column]:
 def counts_among_records(table: Table) -> Iterator[Question]:
     """--records is obeyed, but a row that counts many is not taken for one in silence."""
     for column in counting_columns(table):
-        if column.sample and set(column.variety) != {"1"}:
+        # Among records, "Live births" may be the mother's earlier ones.
+        is_small = all(text.isdecimal() and int(text) <= _MOST_CHILDREN for text in column.variety)
+        named = (
+            column.told or column.leaf in MEASURE_NAMES or terms(column.leaf).has("count", "cases")
+        )
+        repeats = bool(table.having("maternal_age")) and _ages_repeat(table)
+        if column.sample and set(column.variety) != {"1"} and (named or not (is_small and repeats)):
             yield table.ask(
                 "With --records each row is one pregnancy, but this column seems to count several.",
                 answer("If it does not", table.option_for("ignore", column)),

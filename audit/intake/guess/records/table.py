@@ -45,6 +45,7 @@ NO_OUTCOMES = (
 _FIELD_ROLES = (
     *SINGLE_ROLES,
     *PRIVATE_ROLES,
+    "month",
     "diagnosis",
     "flag",
     "mark",

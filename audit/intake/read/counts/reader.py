@@ -129,7 +129,9 @@ def _piece(
         if count.measure == "terminations":
             found += totals.terminations_counted_twice(plan, frame, plan.column(count.letter))
     reached = has_ages and plan.age_definition == "reached"
-    origin = Origin(plan.place, names, parts, has_ages, reached)
+    origin = Origin(
+        plan.place, names, parts, has_ages, reached, separate="separate" in plan.confirmed
+    )
     return (frame.filter("keep") if "keep" in frame.columns else frame, origin), found
 
 

@@ -12,6 +12,7 @@ from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.dates import TIME_OF_DAY, read_date
 from audit.intake.cells.diagnoses import Diagnosis, merged, read_diagnosis
 from audit.intake.cells.outcomes import read_outcome, read_weeks
+from audit.intake.cells.spans import numbered_months
 from audit.intake.grids.grid import ERROR_PATTERN, is_error
 from audit.intake.plan.model import ColumnPlan, TablePlan
 from audit.intake.plan.roles import PACKED
@@ -70,6 +71,18 @@ class Coder:
         records = self._by_length(batch, records)
         reached = plan.age_definition == "reached" and bool(plan.one("maternal_age"))
         return records.with_columns(*coding.derived(reached), timing=self._timings(batch, records))
+
+    def days(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame | None:
+        """The records of each registry and date. With only a year and a month, the day is 0."""
+        if month := self.plan.one("month"):
+            number = self._coded(
+                batch, month, lambda text: min(numbered_months("month", text) or [0])
+            )
+            year = pl.col("year") // 10_000
+            records = records.with_columns(date=year * 10_000 + number * 100)
+        elif not self.plan.one("date"):
+            return None
+        return records.group_by("registry", "date").agg(records=pl.len())
 
     def _coded(
         self,

@@ -69,7 +69,7 @@ class Tally:
         """Births that say the same are read once. False if any row needs a look of its own."""
         plan = self.plan
         letters = [c.letter for c in plan.columns if c.role not in (UNREAD, "ignore")]
-        if plan.kind != "births" or plan.having(*PRIVATE_ROLES) or not letters:
+        if plan.kind != "births" or plan.having(*PRIVATE_ROLES, "month") or not letters:
             return False
         # Twice as quick as grouping by the texts. The chance that two of 50,000 different rows
         # share their 64 bits is 1 in 10^10.
@@ -103,9 +103,8 @@ class Tally:
         self._add_others(batch, records.with_columns(records=pl.lit(1, pl.UInt32)))
         is_case = records.select(self.coder.is_case).to_series()
         self._add_cases(batch.filter(is_case), records.filter(is_case))
-        if plan.one("date"):
-            by_day = records.group_by("registry", "date").agg(records=pl.len())
-            self._parts["months"].append(by_day)
+        if (days := self.coder.days(batch, records)) is not None:
+            self._parts["months"].append(days)
         for column in plan.having("id")[:1] if plan.kind == "births" else ():
             name = batch[column.letter].str.strip_chars()
             names = pl.Series(list(map(name_key, self.coder.registries)), dtype=pl.String).hash()

@@ -139,7 +139,7 @@ def _in_both(one: Records, other: Records, cases: pl.DataFrame) -> Question:
     return Question(
         other.plan.place,
         f"This and {one.plan.place} both have cases for the same registry and year ({years}), and "
-        "no identifier tells them apart, so some may count twice.",
+        "identifiers do not tell them apart, so some may count twice.",
         (answer("If no case is in both", ("confirm", "separate")),),
         "If one holds the other's cases, give that one alone.",
         "separate",
