@@ -1,4 +1,4 @@
-"""`make coverage-of-ranges`: how often capture-recapture's limits hold the true total."""
+"""`make recapture-limits`: how often capture-recapture's limits hold the true total."""
 
 import polars as pl
 

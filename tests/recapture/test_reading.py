@@ -77,6 +77,7 @@ def test_a_row_for_each_notification(read):
         ("a,b,count¶1,0,-2¶1,1,1", "not a whole number"),
         ("a,b,count¶1,0,<5¶1,1,9", "--suppressed-as"),
         ("a,b,count¶1,0,¶1,1,9", "never taken as zero"),
+        ("a,b,count¶1,0,¶1,1,", "never taken as zero"),
         ("a,b,count¶1,0,2¶1,1,9¶1,0,2", "given twice"),
         ("sex,a,b,count¶F,1,0,2¶M,1,0,2¶Total,1,0,4", "a total of others"),
         ("year,a,b,count¶2020,1,0,2¶2020-2022,1,0,9", "overlap"),

@@ -14,6 +14,7 @@ from audit.intake.layout.headings import Evidence
 from audit.intake.layout.table import NoTable, Table
 from audit.intake.log import quoted
 from audit.intake.plan.roles import PRIVATE_ROLES, UNREAD
+from audit.intake.vocabulary import terms
 from audit.questions import option_text
 
 _FOR_THE_RATIO = ("maternal_age", "mother_birth_date", "gestation_weeks", "father")
@@ -83,6 +84,8 @@ def _missing_sources(table: Table) -> Iterator[Finding]:
 
 def _with_count(table: Table) -> tuple[Table, list[Finding]]:
     counts = [column for column in counting_columns(table) if column.sample]
+    if not counts and not table.having("maternal_age", *PRIVATE_ROLES):  # a count not filled in
+        counts = [c for c in table.columns if not c.sample and terms(c.leaf).has("count", "cases")]
     counts = [column for column in counts if column.told] or counts
     if len(counts) == 1:
         return table.changed(counts, role="count", evidence=Evidence.NAME), []
