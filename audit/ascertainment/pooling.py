@@ -1,11 +1,13 @@
 """Rates from the selected registries themselves: a check against peers, on total cases."""
 
+from dataclasses import replace
+
 import polars as pl
 
-from audit.ages import ALL_AGES
 from audit.completion.counts import Counts, with_totals
 from audit.completion.periods import Periods
 from audit.completion.sums import BY_BAND, BY_REGISTRY, unadjusted
+from audit.completion.wholes import wholes
 from audit.dataset import PERIOD
 from audit.reference.rates import Rates
 from audit.words import say
@@ -18,20 +20,20 @@ ALONE = (
 _RATE = pl.when(pl.sum("births") > 0).then(pl.sum("cases") / pl.sum("births")).otherwise(0.0)
 
 
-def by_band(counts: Counts, left_out: pl.Expr) -> tuple[pl.DataFrame, int]:
-    """A table of rates, one for each five-year band; and the number of registries behind it."""
-    bands = unadjusted(counts, BY_BAND).remove(left_out).group_by("stratum").agg(rate=_RATE)
-    table = BY_BAND.strata(counts.ages).join(bands, on="stratum", how="left").sort("age")
-    return table.select("age", pl.col("rate").fill_null(0)), counts.periods.remove(left_out)[
-        "registry"
-    ].n_unique()
-
-
-def over_all_ages(periods: Periods, left_out: pl.Expr) -> tuple[pl.DataFrame, int]:
-    """The same, with one rate for every age."""
-    rate = _totals(periods).remove(left_out).select(_RATE).item()
-    table = BY_REGISTRY.strata(ALL_AGES).select("age", rate=pl.lit(rate, pl.Float64))
-    return table, periods.units.remove(left_out)["registry"].n_unique()
+def pooled_rates(counts: Counts, in_total: Periods | None) -> tuple[Rates, list[str]]:
+    """One rate for each five-year band or, from periods `in_total`, one for all ages; and notes."""
+    if in_total is None:
+        split, sums = BY_BAND, unadjusted(counts, BY_BAND)
+    else:
+        split, sums = BY_REGISTRY, _totals(in_total).with_columns(stratum=counts.ages.first)
+    notes: list[str] = []
+    if sums["registry"].n_unique() > 1:
+        is_whole, notes = wholes(counts.study)
+        sums = sums.remove(is_whole)
+    rates = sums.group_by(pl.col("stratum").cast(pl.Int16)).agg(rate=_RATE)
+    table = split.strata(counts.ages).join(rates, on="stratum", how="left", maintain_order="left")
+    table = table.select("age", pl.col("rate").fill_null(0))
+    return replace(counts.rates, table=table, peers=sums["registry"].n_unique()), notes
 
 
 def expected_in_total(periods: Periods, rates: Rates) -> pl.DataFrame:

@@ -18,7 +18,6 @@ from audit.completion.counts import Counts, complete_counts
 from audit.completion.periods import left_out, match_periods
 from audit.completion.study import Reasons, Study, reasons_frame, registries_in
 from audit.completion.sums import Split
-from audit.completion.wholes import wholes
 from audit.reference.conditions import condition
 from audit.reference.rates import POOLED
 
@@ -74,11 +73,8 @@ def build_worksheet(study: Study, method: Method) -> Worksheet:
     counts = complete_counts(study, ages, method.rates, by_age)
     pool_notes: list[str] = []
     if method.rates.name == POOLED and method.rates.peers is None:
-        whole, pool_notes = wholes(study)
-        table, peers = (
-            pooling.over_all_ages(periods, whole) if in_total else pooling.by_band(counts, whole)
-        )
-        method = replace(method, rates=replace(method.rates, table=table, peers=peers))
+        rates, pool_notes = pooling.pooled_rates(counts, periods if in_total else None)
+        method = replace(method, rates=rates)
 
     counts = _reduced(counts, method)
     totals = pooling.expected_in_total(periods, method.rates) if in_total else None

@@ -102,6 +102,15 @@ def test_a_registry_pooled_with_itself_alone_is_not_assessable():
         assert "one registry alone" in row["reason"]
 
 
+def test_a_whole_is_not_pooled_with_its_parts_but_alone_is_its_own_pool():
+    rows = [("North", 30, 4000, 8), ("South", 30, 6000, 2), ("State", 30, 10_000, 10)]
+    audit.load(
+        pl.DataFrame(rows, ["registry", "maternal_age", "births", "live_cases"], orient="row")
+    )
+    assert any("State is the sum" in note for note in audit.aoe(rates="pooled").notes)
+    assert "one registry alone" in audit.aoe(registry="State", rates="pooled")["reason"].item()
+
+
 SUPPRESSED = """
     registry,maternal_age,births,live_cases
     Hidden,30,9000,<5
