@@ -54,3 +54,20 @@ def test_numbered_months(tmp_path, last, warned, measure, cell, times):
 def test_earlier_children_in_a_birth_record_count_nothing(tmp_path):
     file = written(tmp_path, "Year,Age,Live births\n2024,30,3\n2024,30,2\n2024,31,0\n")
     assert counts(file, records="births") == {(2024, "30"): 2, (2024, "31"): 1}
+
+
+@pytest.mark.parametrize(
+    ("names", "kept"),
+    [
+        (["Upland", ".. Hill", ".. Dale", "Coast"], [".. Dale", ".. Hill", "Coast"]),
+        (["Upland", "Hill", "Dale", "Coast"], ["Coast", "Dale", "Hill", "Upland"]),
+    ],
+)
+def test_a_region_beside_its_parts(tmp_path, names, kept):
+    sizes = dict(zip(names, (100 + 200, 100, 200, 200), strict=True))
+    rows = "".join(f"{name},{age},{n}\n" for name, n in sizes.items() for age in (30, 31, 32))
+    file = written(tmp_path, f"Region,Age,Births\n{rows}")
+    result = audit.inspect(file)
+    assert sorted(set(result["registry"])) == kept
+    assert any('"Upland"' in note and "sums" in note for note in result.notes)
+    assert audit.inspect(file, registry="Upland")["births"].sum() == 3 * 300

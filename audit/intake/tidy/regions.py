@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
@@ -15,6 +16,7 @@ from audit.text import listed
 
 REGION_AND_PARTS = "One registry is the sum of others in this file, so they must not be pooled."
 _ENOUGH_TO_TELL = 50
+_INDENT = re.compile(r"\.{2,} ?[^\W\d]|[-–·•>] ")
 _MOST_ROWS = 200_000
 _CELL = ["year_from", "year_to", *AGE, "condition"]
 
@@ -39,7 +41,7 @@ def without_regions(
     place, names = pieces[0][1].place, listed(map(quoted, regions))
     adds_up = grand == sum(count for name, count in totals.items() if name not in regions)
     asked_for = {name_key(name) for name in wanted} & set(map(name_key, regions))
-    if asked_for or not (adds_up or any(map(_is_indented, totals))):
+    if asked_for or not (adds_up or all(regions.values())):
         text = f"The counts of {names} are the sums of those beside them."
         caveats = [] if len(wanted) == 1 else [Caveat(place.file, REGION_AND_PARTS)]
         return pieces, [*caveats, Remark(place, text)]
@@ -48,21 +50,19 @@ def without_regions(
     return [(frame.filter(keep), origin) for frame, origin in pieces], [Remark(place, text)]
 
 
-def _is_indented(name: str) -> bool:
-    return name.startswith(("..", "- ", "· ", "• ", "> "))
-
-
-def _regions(totals: dict[str, float], rows: pl.DataFrame) -> list[str]:
-    """Smaller regions first, as they may be parts of larger ones."""
-    left, regions = list(totals), []
+def _regions(totals: dict[str, float], rows: pl.DataFrame) -> dict[str, bool]:
+    """Each with whether its parts are indented. The smaller go first, as parts of the larger."""
+    left, regions = list(totals), {}
     for name in sorted(totals, key=totals.__getitem__):
         at = left.index(name)
         for neighbours in (left[at + 1 :], left[:at][::-1], left[:at] + left[at + 1 :]):
             parts = _adding_up_to(totals[name], neighbours, totals)
-            if parts and _is_their_sum(name, parts, rows):
-                regions.append(left.pop(at))
+            indented = bool(parts) and all(map(_INDENT.match, parts)) and not _INDENT.match(name)
+            telling = len(parts) > 1 and totals[name] >= _ENOUGH_TO_TELL
+            if (indented or telling) and _is_their_sum(name, parts, rows, 0 if indented else 2):
+                regions[left.pop(at)] = indented
                 break
-    return [name for name in totals if name in regions]
+    return {name: regions[name] for name in totals if name in regions}
 
 
 def _adding_up_to(total: float, names: list[str], totals: dict[str, float]) -> list[str]:
@@ -70,15 +70,13 @@ def _adding_up_to(total: float, names: list[str], totals: dict[str, float]) -> l
     for number, name in enumerate(names, start=1):
         added += totals[name]
         if added >= total:
-            return names[:number] if added == total >= _ENOUGH_TO_TELL else []
+            return names[:number] if added == total else []
     return []
 
 
-def _is_their_sum(name: str, parts: list[str], rows: pl.DataFrame) -> bool:
+def _is_their_sum(name: str, parts: list[str], rows: pl.DataFrame, in_more_than: int) -> bool:
     count, registry = pl.col("count"), pl.col("registry")
     cells = rows.group_by(_CELL).agg(
         own=count.filter(registry == name).sum(), added=count.filter(registry.is_in(parts)).sum()
     )
-    marked = all(map(_is_indented, parts)) and not _is_indented(name)
-    telling = len(parts) > 1 and (cells["own"] > 0).sum() > 2
-    return bool(marked or telling) and bool((cells["own"] == cells["added"]).all())
+    return (cells["own"] > 0).sum() > in_more_than and bool((cells["own"] == cells["added"]).all())
