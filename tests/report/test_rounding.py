@@ -21,7 +21,7 @@ from tests.report import small_registry as small
 from tests.report.integer_program import pinned
 from tests.report.reading import sheets
 
-ATTACKED = int(os.environ.get("REGISTRIES", "2"))
+ATTACKED, SEED = int(os.environ.get("REGISTRIES", "2")), int(os.environ.get("SEED", "8"))
 REPORTS, YEARS = 10, 14  # the first report reaches four years back
 
 
@@ -87,37 +87,47 @@ def test_rounding_never_makes_a_change():
     assert len(found) == 3
 
 
-def _shown(first, last):
-    """The sums that an annual report prints for its year, and for its five years."""
-    return small.over(
-        YEARS, first, last, [*small.BY_OUTCOME.values(), *small.BY_BAND.values(), small.WEIGHTS[0]]
-    )
+def _shown(cases, first, last):
+    """The sums that an annual report prints for its year, or for its five years, by name."""
+    pickings = {**small.BY_OUTCOME, **small.BY_BAND, "Observed": small.WEIGHTS[0]}
+    stillbirths = cases.reshape(YEARS, -1, 4)[first : last + 1, :, 1].sum(axis=1)
+    if first < last and stillbirths.min() < 8:
+        del pickings["Stillbirths"]
+    return dict(zip(pickings, small.over(YEARS, first, last, pickings.values()), strict=True))
 
 
-def test_an_annual_report_prints_the_sums_that_the_attack_takes():
-    births = small.births_for(25)
+@pytest.mark.parametrize("cases_a_year", [25, 400])
+def test_an_annual_report_prints_the_sums_that_the_attack_takes(cases_a_year):
+    births = small.births_for(cases_a_year)
     cases = small.drawn(np.random.default_rng(2), births, YEARS)
     audit.write_report(small.as_frame(cases, births), output="r.xlsx", years=2024, suppress=5)
     tables = sheets("r.xlsx")
     for first, years, row in ((YEARS - 1, "2024", -2), (YEARS - 5, "2020–2024", -1)):
-        printed = [
-            *(tables["Outcomes"][row][name] for name in small.BY_OUTCOME),
-            *(band[f"Cases in {years}"] for band in tables["Prevalence by age"]),
-            tables["By year"][row]["Observed"],
-        ]
-        sums = small.rounded(_shown(first, YEARS - 1) @ cases.ravel())
-        assert printed == ["<8" if count == 5 else count for count in sums]
+        printed = {
+            **{name: tables["Outcomes"][row][name] for name in small.BY_OUTCOME},
+            **{band["Age"]: band[f"Cases in {years}"] for band in tables["Prevalence by age"]},
+            "Observed": tables["By year"][row]["Observed"],
+        }
+        sums = {
+            name: small.rounded(row @ cases.ravel())
+            for name, row in _shown(cases, first, YEARS - 1).items()
+        }
+        # What is not released is bounded by five years of under 7.5.
+        assert printed == {"Stillbirths": "<38"} | {
+            n: "<8" if c == 5 else c for n, c in sums.items()
+        }
 
 
-def _all_released():
+def _all_released(cases):
     """Ten reports' sums. Each is taken to test its verdict, which releases one adjusted count more:
     the attacker is given that under both other loss schedules."""
     reported = range(YEARS - REPORTS, YEARS)
     earlier = [*small.BY_OUTCOME.values(), small.WEIGHTS[0]]
+    spans = [(first, year) for year in reported for first in (year, year - 4)]
     return np.vstack(
         [
             *(small.over(YEARS, year, year, earlier) for year in range(YEARS - REPORTS)),
-            *(_shown(first, year) for year in reported for first in (year, year - 4)),
+            *(row for span in spans for row in _shown(cases, *span).values()),
             *(small.over(YEARS, year, year, small.WEIGHTS[1:]) for year in reported),
         ]
     )
@@ -132,11 +142,11 @@ def _counts_at_risk():
 
 
 def test_ten_annual_reports_pin_no_small_count():
-    random, sums, at_risk = np.random.default_rng(8), _all_released(), _counts_at_risk()
+    random, at_risk = np.random.default_rng(SEED), _counts_at_risk()
     found = np.zeros(2, int)
     for _ in range(ATTACKED):
         cases = small.drawn(random, small.births_for(random.uniform(3, 25)), YEARS).ravel()
-        found += pinned(cases, sums, at_risk, 5)
+        found += pinned(cases, _all_released(cases), at_risk, 5)
     print(f"\n{ATTACKED} registries: {found[0]} of {found[1]:,} counts of 1 to 4 are pinned")
     assert found[0] == 0 < found[1]
 

@@ -69,11 +69,23 @@ def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Rec
     return Recorded(
         None if is_summary else str(ages),
         total,
-        pooled[0] if pooled else None,
+        _stillbirths_guarded(pooled[0], by_year) if pooled else None,
         by_year,
         _side_by_side(by_age, "maternal_age", gate, confidence),
         _side_by_side(_trisomies(study, series, confidence), "condition", gate, confidence),
     )
+
+
+def _stillbirths_guarded(pooled: Row, by_year: pl.DataFrame) -> Row:
+    """Where a year has few stillbirths, their five-year sum is bounded and not released.
+
+    The year's other three figures can show that it had one at most; this report's five-year count
+    and the last one's could then show that it had one at least.
+    """
+    if pooled["stillborn_cases_most"] is None or not by_year["stillborn_cases"].has_nulls():
+        return pooled
+    bounds = by_year.select(pl.sum("stillborn_cases_least", "stillborn_cases_most"))
+    return {**pooled, "stillborn_cases": None, **bounds.row(0, named=True)}
 
 
 def _released(

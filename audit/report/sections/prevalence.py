@@ -145,6 +145,14 @@ def outcomes(figures: Figures) -> Section | None:
     note = together(
         say("{scope:capital}.", scope=scope),
         say("A dash means not reported.") if unreported else None,
+        say(
+            "The stillbirths of these years together are given only as a bound, since successive "
+            "reports could otherwise reveal a small count."
+        )
+        if recorded.pooled
+        and recorded.pooled["stillborn_cases"] is None
+        and recorded.pooled["stillborn_cases_most"]
+        else None,
     )
     table = Table(
         say("Outcomes"), say("Recorded cases by outcome"), rows, columns, note, total=len(rows) > 1
