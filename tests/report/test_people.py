@@ -38,7 +38,7 @@ def test_it_leads_with_the_range_and_says_where_the_curves_apply(language):
 @pytest.mark.parametrize(
     ("counts", "reason"),
     [
-        (registry(2015), "would rest on assumed births"),
+        (registry(2015), "would rest on assumed figures"),
         (registry(1970, range(25, 45, 2)), "leave out some ages of mothers"),
     ],
     ids=["ten years", "ages 25-44"],

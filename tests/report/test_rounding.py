@@ -112,10 +112,9 @@ def test_an_annual_report_prints_the_sums_that_the_attack_takes(cases_a_year):
             name: small.rounded(row @ cases.ravel())
             for name, row in _shown(cases, first, YEARS - 1).items()
         }
-        # What is not released is bounded by five years of under 7.5.
-        assert printed == {"Stillbirths": "<38"} | {
-            n: "<8" if c == 5 else c for n, c in sums.items()
-        }
+        if "Stillbirths" not in sums:
+            assert cases[first:, :, 1].sum() < int(printed.pop("Stillbirths")[1:])
+        assert printed == {name: "<8" if count == 5 else count for name, count in sums.items()}
 
 
 def _all_released(cases):

@@ -84,8 +84,16 @@ def _stillbirths_guarded(pooled: Row, by_year: pl.DataFrame) -> Row:
     """
     if pooled["stillborn_cases_most"] is None or not by_year["stillborn_cases"].has_nulls():
         return pooled
-    bounds = by_year.select(pl.sum("stillborn_cases_least", "stillborn_cases_most"))
-    return {**pooled, "stillborn_cases": None, **bounds.row(0, named=True)}
+    yearly = by_year["stillborn_cases_most"].to_list()
+    left_over = (
+        pooled["cases_most"] - pooled["live_cases_least"] - (pooled["terminations_least"] or 0)
+    )
+    return {
+        **pooled,
+        "stillborn_cases": None,
+        "stillborn_cases_least": by_year["stillborn_cases_least"].sum(),
+        "stillborn_cases_most": max(min(sum(yearly), left_over), *yearly),
+    }
 
 
 def _released(

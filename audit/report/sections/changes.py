@@ -129,6 +129,8 @@ def _verdict(rows: tuple[Row, Row], count: str, base: str, figures: Figures) -> 
     if not all(row[base] > 0 for row in rows):
         return None
     found = change(*rows, count, base, figures.footing.confidence)
+    if found == "chance" and any(row[count] is None for row in rows):
+        return None
     if found == "chance" and figures.footing.public:
         return say("Chance and rounding could explain any difference.")
     return _CHANGES[found]

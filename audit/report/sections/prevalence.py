@@ -207,8 +207,8 @@ def why_the_ratio_counts_otherwise(figures: Figures) -> Sentence | None:
     ages = ages_words(figures.footing.settings["ages"])
     if figures.footing.adjusts_terminations:
         return say(
-            "The ratio counts otherwise: it is for {ages}, leaves out stillbirths, and "
-            "takes off the terminated pregnancies that would have ended in a natural loss.",
+            "The ratio counts cases in its own way: it keeps to {ages}, leaves out stillbirths, "
+            "and takes off the terminated pregnancies that would have ended in a natural loss.",
             ages=ages,
         )
     return say("The ratio counts live births to {ages}.", ages=ages)

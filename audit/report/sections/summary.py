@@ -22,7 +22,7 @@ from audit.report.sections.anomalies import on_page_one
 from audit.report.sections.checks import leads
 from audit.report.sections.ratios import year_chart
 from audit.report.sections.recapture import second_opinion
-from audit.report.wording import bracketed, undated_ratio_scope
+from audit.report.wording import undated_ratio_scope
 from audit.words import Sentence, say, together
 
 _LONG_NAME, _LONG_OPINION = 50, 240  # letters
@@ -140,15 +140,8 @@ def _chart(figures: Figures, ratios: Ratios, height: float) -> Chart | None:
     )
     scope = ratio_scope(total, figures.footing.settings)
     return Chart(
-        _age_message(workings.by_band, total),
-        bracketed(say("Observed cases as bars, and expected cases as a line"), scope),
+        say("Observed and expected cases, by the mother's age"),
+        say("{scope:capital}", scope=scope),
         together(*values, kind="clauses"),
         partial(observed_against_expected, by_age, "maternal_age", say("Mother's age"), height),
     )
-
-
-def _age_message(bands: pl.DataFrame, total: Row) -> Sentence:
-    if misses_cases(total) and len(bands) > 1:
-        widest = bands.sort("missing_cases").row(-1, named=True)["maternal_age"]
-        return say("Observed cases are furthest short of expected at ages {ages}", ages=widest)
-    return say("Observed and expected cases, by the mother's age")
