@@ -52,7 +52,8 @@ def sheets(path, *, formulas=False):
 
 
 def text_of(*files, **options):
-    """All that the HTML report says."""
+    """All that the HTML report says; unless asked for, less the chart that is slowest to draw."""
+    options.setdefault("without", "benchmark")
     audit.write_report(*files, output="r.html", **options)
     text = Page(Path("r.html")).text
     assert not re.search(r"\b(None\b(?!:)|nan\b|inf\b|(?<![\d,.])1 (cases|years|registries))", text)

@@ -159,7 +159,14 @@ def test_a_warning_that_we_do_not_know_is_neither_hidden_nor_published():
 def test_the_released_templates_and_section_keys_still_work():
     templates = ROOT / "tests" / "compatibility" / "templates-1"
     counts = audit.simulate(years="1970-2024", births=20_000)
-    text_of(counts, years=2024, general_expectancy=80, templates=templates, foreword="Dear reader")
+    text_of(
+        counts,
+        years=2024,
+        general_expectancy=80,
+        templates=templates,
+        foreword="Dear reader",
+        without=None,
+    )
     assert set(keys()) >= {
         *("summary", "foreword", "what-changed", "by-age", "outcomes", "checks", "sensitivity"),
         *("benchmark", "prevalence", "chromosomal", "people", "life-lost", "worksheet"),

@@ -52,7 +52,7 @@ def test_a_firm_shortfall_gives_the_records_to_look_for():
 
 
 def test_british_columbia_is_not_firm_and_came_before_terminations():
-    text = text_of(BRITISH_COLUMBIA)
+    text = text_of(BRITISH_COLUMBIA, without=None)
     assert "Fewer cases than expected, but the published curves disagree by as much" in text
     assert "could be as high as 1.03" in text
     for words in (
@@ -112,7 +112,9 @@ def test_years_of_life_lost_need_a_general_life_expectancy():
 
 
 def test_another_trisomy():
-    text = text_of(audit.simulate(condition="t18", years="2023-2024"), condition="t18")
+    text = text_of(
+        audit.simulate(condition="t18", years="2023-2024"), condition="t18", without=None
+    )
     assert "Trisomy 18" in text
     assert "published programmes" not in text
 
