@@ -13,6 +13,7 @@ from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from audit.dataset import OUTCOMES
 from audit.resources import REFERENCE
 
 _SUPERSCRIPTS = re.compile("[¹²³⁰⁴-⁹⁽⁾]+")
@@ -20,7 +21,7 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 _SCIENTIFIC = re.compile(r"\d(\.\d+)?[eE]\+0\d")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[<>]=?|[%+]")
-_STEM = re.compile(r"\*?[^\W\d_]+\*?|\d+|[%+]")
+_STEM = re.compile(r"\*?[^\W\d_]+\*?|\d+|[<>]=?|[%+]")
 _SIGNS = str.maketrans(
     dict.fromkeys("‐‑‒–—―−~", "-")
     | {"≤": "<=", "≥": ">=", "’": "'", "´": "'", "‰": "%", "ı": "i", "×": "x"}
@@ -115,20 +116,27 @@ def says(text: str, meaning: str) -> bool:
     return squash(text) in _values(meaning)
 
 
+@cache
+def _known_phrases(table: str) -> dict[tuple[str, ...], frozenset[str]]:
+    known: dict[tuple[str, ...], frozenset[str]] = {}
+    for row in rows_of(table):
+        meanings = frozenset(row["meaning"].split())
+        for phrase in fold(row["phrases"]).split("|"):
+            key = tuple(_STEM.findall(phrase))
+            known[key] = known[key] | meanings if key in known else meanings
+    # Headings often run their words together.
+    joined = {"".join(key): meanings for key, meanings in known.items() if key[0].isalpha()}
+    return {(word,): meanings for word, meanings in joined.items() if "*" not in word[:-1]} | known
+
+
 class Lexicon:
     """The phrases of some tables. The longest that fits a text wins, and then the most exact."""
 
     def __init__(self, tables: Iterable[str]) -> None:
         self.known: dict[tuple[str, ...], frozenset[str]] = {}
-        for phrase, meaning in (entry for table in tables for entry in phrases(table)):
-            key = tuple(_STEM.findall(fold(phrase))) if "*" in phrase else words(phrase)
-            self.known[key] = self.known.get(key, frozenset()) | frozenset(meaning.split())
-        # Headings often run their words together.
-        self.known = {
-            ("".join(key),): meanings
-            for key, meanings in self.known.items()
-            if key[0].isalpha() and "*" not in "".join(key)[:-1]
-        } | self.known
+        for known in map(_known_phrases, tables):
+            shared = {key: known[key] | self.known[key] for key in known.keys() & self.known.keys()}
+            self.known |= known | shared
         self._by_first: dict[str, list[tuple[str, ...]]] = {}
         for key in self.known:
             self._by_first.setdefault(key[0], []).append(key)
@@ -167,7 +175,16 @@ def lexicon(*tables: str) -> Lexicon:
 
 def marks(text: str, *tables: str) -> list[Mark]:
     """Every word of a text, in order, with what these tables say that it means."""
-    return lexicon(*tables).marks(words(text))
+    spelled = words(text)
+    # A table in our own headings should not wait for the other words to load.
+    if "terms" not in tables and spelled in _own_headings():
+        return [Mark(frozenset(), (word,)) for word in spelled]
+    return lexicon(*tables).marks(spelled)
+
+
+@cache
+def _own_headings() -> set[tuple[str, ...]]:
+    return set(map(words, ("", "year", "maternal_age", "births", *OUTCOMES)))
 
 
 def any_has(found: Iterable[Mark], *meanings: str) -> bool:

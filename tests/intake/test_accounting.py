@@ -117,6 +117,25 @@ def test_a_title_that_keeps_some_births(tmp_path, title, twin):
     assert totals(written(tmp_path, f'"{twin}"\n\n{BIRTHS}')) == {"births": 6000}
 
 
+@pytest.mark.parametrize("line", ["Sex: {}", "Sex,{}", "Note: {} births only"])
+def test_a_filter_above_the_table(tmp_path, line):
+    assert asked("female", written(tmp_path, f"{line.format('Female')}\n\n{BIRTHS}"))
+    assert totals(written(tmp_path, f"{line.format('All')}\n\n{BIRTHS}")) == {"births": 6000}
+
+
+def test_a_column_that_gives_every_birth_an_anomaly(tmp_path):
+    text = "{0},maternal_age,births\n{1},30,40\n{1},31,20\n"
+    assert asked("only some", written(tmp_path, text.format("Down Syndrome", "Confirmed")))
+    assert totals(written(tmp_path, text.format("Down Syndrome", "All"))) == {"births": 60}
+
+
+def test_a_later_diagnosis_that_refutes_an_earlier(tmp_path):
+    file = records(tmp_path, "Final diagnosis", ["T21", "T21 excluded"] * 2)
+    assert answered(asked("excluded", file), "leave", file) == {"live_cases": 2}
+    file = records(tmp_path, "Final diagnosis", ["T21", "AVSD excluded", "T21"])
+    assert totals(file) == {"live_cases": 3}
+
+
 def test_a_section_of_another_anomaly(tmp_path):
     text = "maternal_age,live_cases\nDown syndrome,\n30,4\n31,2\nEncephalocele,\n32,1\n33,2\n"
     file = written(tmp_path, text)

@@ -38,6 +38,8 @@ SUBJECTS = {
     "National Congenital Anomaly Register: Down syndrome": Subject({"t21"}),
     "Registre parisien des malformations congénitales": Subject(),
     "Births in County Down, Bohemia and Emilia-Romagna, Table 750": Subject(),
+    "w1000": Subject(),
+    "Table A12, FM1, B2020, q1_2024": Subject(),
     "Nacidos vivos y muertes fetales": Subject(),
     "Anomalies other than Down syndrome": Subject(excluded={"t21"}, generic="Anomalies"),
     "Fehlbildungen ohne Trisomie 21": Subject(excluded={"t21"}, generic="Fehlbildungen"),

@@ -72,6 +72,9 @@ def _shape(text: str) -> tuple[str, int, int] | None:
         shape.append(known[tokens[start:end]] if end else re.sub(r"\d+", "n", tokens[start]))
         start = end or start + 1
     relation = _SHAPES.get(" ".join(word for word in shape if word != "unit"))
+    if relation is None and (numbered := re.fullmatch(r"\d[.)] ?(.+)", text)):
+        band = _shape(numbered[1])  # "2.15 a 19" is the second band
+        return band if band and band[0] != "exact" else None
     return (relation, numbers[0], numbers[-1]) if relation and numbers else None
 
 

@@ -102,7 +102,7 @@ def _meanings(match: re.Match[str]) -> set[str]:
     if match["chapter"]:
         return {"generic"}
     if match["foreign"]:
-        return {"anomaly", "loose"} if match[0][0] != "l" else {"anomaly"}
+        return {"anomaly", "loose"} if not re.match("l[a-d]", match[0]) else {"anomaly"}
     if match["copies"]:
         return _copies(match["copies"].replace(" ", ""))
     if match["karyotype"]:

@@ -35,10 +35,11 @@ class Subject(NamedTuple):
 def subject_of(text: str) -> Subject:
     text = text[:_LONGEST]
     found = medical_marks(text, "subjects")
-    if len(found) > 1:  # Down is a county too, and a bare number is no code
+    if len(found) > 1:  # Down is a county too
         in_a_list = any(m.has(*known_conditions()) and not m.has("bare") for m in found)
         found = [m for m in found if not m.has("bare") or in_a_list or _is_beside_cases(text)]
-    found = [Mark(frozenset(), m.words) if m.has("loose") and len(found) > 1 else m for m in found]
+    # "Table A12" and "750" are no codes here.
+    found = [Mark(frozenset(), m.words) if m.has("loose") else m for m in found]
     scopes = list(_scopes(found))
 
     def named(scope: str) -> frozenset[str]:

@@ -22,12 +22,16 @@ def filter_in(line: str) -> tuple[str, str] | None:
         only = any_has(found, "only") and len(found) <= _LONGEST_CHOICE
         return ("Only", value or key) if only and _names_a_group(value or key) else None
     about, given = marks(key, "filters"), marks(value, "filters")
-    if len(about) > _LONGEST_CHOICE or any_has(about, "setting", "residence") or _is_all(value):
+    if (
+        len(about) > _LONGEST_CHOICE
+        or any_has(about, "setting", "residence", "by")
+        or _is_all(value)
+    ):
         return None
     named, chosen = subject_of(key), subject_of(value)
     if any_has(about, "subject") and len(about) < 3:
-        return (key, value) if chosen.conditions or chosen.others else None
-    if named.conditions or named.others or named.generic:
+        restricts = bool(chosen.conditions or chosen.others) or says(value, "yes")
+    elif named.conditions or named.others or named.generic:
         # "Down syndrome: ICD-10 Q90" only defines it.
         restricts = any_has(given, "answer") and len(given) < _LONGEST_CHOICE
     elif any_has(about, "trait") or terms(key).has("part"):

@@ -163,7 +163,7 @@ def part_year_doubts(table: Table, labels: Iterable[str] = ()) -> Iterator[Quest
 
 def holds_mothers_birth_years(table: Table, column: Column) -> bool:
     """By its heading; or as each year and the age beside it add up to one year of delivery."""
-    if column.told or not column.sample:
+    if column.told or 2 * sum(len(text) == 4 for text in column.sample) <= len(column.sample):
         return False
     if says_mothers_birth_year(column.heading):
         return True

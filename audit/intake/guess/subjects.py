@@ -11,10 +11,11 @@ from audit.intake.cells.standing import says_what_is_included, standing_of_title
 from audit.intake.cells.subjects import refers_elsewhere, subject_of
 from audit.intake.cells.subsets import filter_in, subset_in_title
 from audit.intake.findings import Finding, Remark, answer
-from audit.intake.layout.columns import Column
+from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.headings import OUTCOME_TERMS
-from audit.intake.layout.table import Table
+from audit.intake.layout.table import Table, is_remark
 from audit.intake.log import quoted
+from audit.intake.plan.roles import UNREAD
 from audit.intake.vocabulary import fold, squash, terms
 from audit.questions import Answer, Question
 from audit.reference import conditions
@@ -91,12 +92,9 @@ def condition_of(table: Table, constants: Sequence[str] = ()) -> Named:
         if len(named := subject_of(line).conditions) == 1:
             (condition,) = named
             return Named(condition, (*doubts[:1], *_against_plan(table, line, condition)))
-    notes = [line for line in table.footnotes[:_FOOTNOTES_READ] if not _cites_a_source(line)]
-    notes = [line for line in notes if not refers_elsewhere(line)]
-    for line in notes:
-        if (chosen := filter_in(line)) and len(
-            named := subject_of(" ".join(chosen)).conditions
-        ) == 1:
+    notes = [n for n in _notes(table) if not (_cites_a_source(n) or refers_elsewhere(n))]
+    for line in _filters(table):
+        if len(named := subject_of(line).conditions) == 1:
             return Named(next(iter(named)), tuple(doubts[:1]))
     for line in lines:
         if why := other_subject(line, generic_too=True):
@@ -108,6 +106,17 @@ def condition_of(table: Table, constants: Sequence[str] = ()) -> Named:
             why = other_subject(line, False) or f"it is about {name_of(min(subject.conditions))}"
             doubts.append(subject_question(table, line, why))
     return Named(None, tuple(doubts[:1])) if doubts else _by_file_name(table, lines)
+
+
+def _notes(table: Table) -> list[str]:
+    return [*filter(is_remark, table.titles), *table.footnotes[:_FOOTNOTES_READ]]
+
+
+def _filters(table: Table) -> list[str]:
+    """The lines above or below that restrict a table. A pivot table's have two cells."""
+    above = [": ".join(line.cells.values()) for line in table.header.titles if len(line.cells) < 3]
+    lines = [line.replace("::", ":") for line in above] + _notes(table)
+    return [line for line in lines if filter_in(line)]
 
 
 def _cites_a_source(line: str) -> bool:
@@ -155,14 +164,12 @@ def whatever_the_condition(table: Table, counted: set[str | None]) -> Iterator[Q
         if subject.deaths and not terms(line).has("births", *OUTCOME_TERMS):
             yield subject_question(table, line, f"it counts {quoted(subject.deaths)}")
             return
-    for line in _titled_subsets(table):
-        yield subject_question(table, line, "it keeps only some of them")
-    for line in table.footnotes[:_FOOTNOTES_READ]:
-        subject, chosen = subject_of(line), filter_in(line)
-        if subject.excluded & counted:
+    for line in _notes(table):
+        if subject_of(line).excluded & counted:
             yield subject_question(table, line, "it excludes the condition")
-        elif chosen and not subject_of(" ".join(chosen)).conditions:
-            yield subject_question(table, line, "it keeps only some of them")
+    narrowing = [line for line in _filters(table) if not subject_of(line).conditions]
+    for line in (*narrowing, *_titled_subsets(table)):
+        yield subject_question(table, line, "it keeps only some of them")
 
 
 def _titled_subsets(table: Table) -> list[str]:
@@ -180,8 +187,8 @@ def births_of_a_subject(
     """
     lines = [column.heading, *(lines_around(table, constants) if alone else ())]
     clues = [line for line in lines if _narrows_births(line, many or column.leaf == "births")]
-    footer = [line for line in table.footnotes[:_FOOTNOTES_READ] if alone and filter_in(line)]
-    for line in (*footer, *clues, *(_titled_subsets(table) if alone else ())):
+    chosen = [*_filters(table), *_constant_filters(table), *_titled_subsets(table)] if alone else []
+    for line in (*chosen, *clues):
         subject = subject_of(line)
         answers = [answer("If they are all live births after all", table.confirm("subject"))]
         if len(subject.conditions) == 1 and not subject.others:
@@ -197,6 +204,13 @@ def births_of_a_subject(
         return
 
 
+def _constant_filters(table: Table) -> list[str]:
+    """A column such as "Down syndrome" that says "Confirmed" in every row."""
+    alike = [column for column in table.having(OPEN, UNREAD) if len(set(column.variety)) == 1]
+    lines = [f"{column.heading}: {column.sample[0]}" for column in alike if not column.told]
+    return [line for line in lines if any(subject_of(line)[:4]) and filter_in(line)]
+
+
 def _narrows_births(line: str, surely_many: bool) -> bool:
     subject = subject_of(line)
     if not (subject.generic or subject.others or subject.conditions):
@@ -207,8 +221,8 @@ def _narrows_births(line: str, surely_many: bool) -> bool:
 
 
 def standing_in_titles(table: Table) -> Iterator[Question]:
-    notes = [line for line in table.footnotes[:_FOOTNOTES_READ] if says_what_is_included(line)]
-    for line in (table.place.sheet or "", *table.subject_lines, *notes):
+    notes = [line for line in _notes(table) if says_what_is_included(line)]
+    for line in (table.place.sheet or "", *table.subject_lines, *notes, table.file_stem):
         if standing := standing_of_title(line):
             yield table.ask(
                 f"Going by {quoted(line)}, some or all of these are {standing}.",

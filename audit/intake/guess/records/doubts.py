@@ -8,7 +8,7 @@ from itertools import combinations
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.notations import has_code, known_conditions
 from audit.intake.cells.outcomes import read_outcome
-from audit.intake.cells.periods import read_period
+from audit.intake.cells.periods import read_period, says_mothers_birth_year
 from audit.intake.cells.subjects import subject_of
 from audit.intake.cells.units import gestation_unit
 from audit.intake.findings import answer, keeping
@@ -16,10 +16,12 @@ from audit.intake.guess.periods import stated_period
 from audit.intake.guess.records.fields import first_cells, holds_diagnoses, year_of
 from audit.intake.guess.records.flags import choice_of, shows_terminations
 from audit.intake.guess.records.sources import gives_sources_alone
+from audit.intake.guess.subjects import other_subject, subject_question
 from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.headings import Evidence, heading_role
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
+from audit.intake.read.records.coding import is_yes
 from audit.intake.vocabulary import terms
 from audit.questions import Question
 
@@ -126,6 +128,8 @@ def _year(table: Table, unread: list[Column]) -> Iterator[Question]:
         return
     for column in unread:
         years = all(map(read_period, column.sample))
+        if says_mothers_birth_year(column.heading):
+            continue
         if years or all(year_of(text) and not text.isdecimal() for text in column.sample):
             problem = "This column may say when each pregnancy ended."
             yield _may_be(table, column, problem, "year" if years else "date")
@@ -215,7 +219,15 @@ def _unread_diagnoses(table: Table, unread: list[Column]) -> Iterator[Question]:
         others = sum(bool(subject.others) for subject in subjects)
         mixed = others and any(subject.conditions for subject in subjects)
         filled = len(column.sample) >= min(table.body.height, 100)
-        if mixed or (not titled and filled and others > 0.8 * len(column.sample)):
+        if (
+            not titled
+            and filled
+            and all(map(is_yes, column.variety))
+            and subject_of(column.heading).others
+        ):
+            why = other_subject(column.heading, generic_too=False)
+            yield subject_question(table, column.heading, str(why), column=column)
+        elif mixed or (not titled and filled and others > 0.8 * len(column.sample)):
             yield _may_be(table, column, "This column may hold the diagnosis.", "diagnosis")
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
+from audit.dataset import DEFAULT_CONDITION
+from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.standing import NORMAL_KARYOTYPE, standing_of, standing_of_title
 from audit.intake.findings import (
     Finding,
@@ -51,7 +53,7 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
             text: its for text in classes if text and (its := standing_of(column.heading, text))
         }
         if column.role == "diagnosis":
-            marks = {text: its for text, its in marks.items() if its == NORMAL_KARYOTYPE}
+            marks = {text: its for text, its in marks.items() if _refutes(text, its)}
         if marks:
             question = _question(plan, column, cases, classes, marks)
             decided = column.role == "ignore" or "standing" in plan.confirmed
@@ -64,6 +66,11 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
             f"Not read, but sorting the cases into a few classes: {listed(sorting, 12)}. If one "
             "marks cases that should not count, leave them out with --where.",
         )
+
+
+def _refutes(diagnosis: str, standing: str) -> bool:
+    doubted = read_diagnosis(diagnosis).doubted
+    return standing == NORMAL_KARYOTYPE or (standing == "excluded" and DEFAULT_CONDITION in doubted)
 
 
 def _question(
