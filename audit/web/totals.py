@@ -9,7 +9,7 @@ from audit.report.document import Column, Table
 from audit.result import Result
 from audit.web.told import ROLES
 
-_MOST_ROWS = 500
+_MOST_ROWS = 1000
 _CHANGES = {"added": "Added", "changed": "Changed", "removed": "Removed"}
 _MEASURES = {**ROLES, "cases_by_source": "Cases by source"}
 
@@ -51,5 +51,5 @@ def _what(rows: pl.DataFrame) -> list[Column]:
 
 
 def _table(caption: str, rows: pl.DataFrame, columns: list[Column]) -> Table:
-    note = f"The first {_MOST_ROWS} of {len(rows):,} are shown." if len(rows) > _MOST_ROWS else ""
+    note = f"The first {_MOST_ROWS:,} of {len(rows):,} are shown." if len(rows) > _MOST_ROWS else ""
     return Table(caption, caption, rows.head(_MOST_ROWS), columns, note)

@@ -8,6 +8,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+import audit
 from audit.report.browser import OFFLINE_FLAGS, find_browser
 from audit.web import answers
 from audit.web.pages.report import Order
@@ -158,3 +159,34 @@ def test_the_other_pages_on_a_phone(open_pages, monkeypatch):
     monkeypatch.setattr(Order, "_make", lambda *_: None)
     press(page, "Make the report")
     examine(page, "Making the report")
+
+
+def test_dropped_anywhere_and_every_anomaly_with_a_second_opinion(open_pages, server):
+    audit.load(audit.simulate(years=2020, sources={"lab": 0.7, "ward": 0.6}, registry="North"))
+    cases = audit.simulate(years=2020, births=5000, conditions="eurocat", registry="North")
+    page = open_pages(viewport=LAPTOP)
+    dropped = page.evaluate_handle(
+        """text => {
+            const files = new DataTransfer();
+            files.items.add(new File([text], "cases.csv"));
+            return files;
+        }""",
+        cases.write_csv(),
+    )
+    page.dispatch_event("h1", "drop", {"dataTransfer": dropped})
+    page.get_by_label("Conditions that it registers").select_option("eurocat")
+    press(page, "Read again")
+    page.get_by_label("Corrections of whole years").check()
+    press(page, "Show what that would change")
+    examine(page, "How we read it")
+    press(page, "Store the counts")
+    press(page, "See the result")
+    examine(page, "North (simulated)")
+    for section in ("Every anomaly", "A second opinion"):
+        expect(page.get_by_role("heading", level=2, name=section)).to_be_visible()
+
+    # A link on another site, as in a terminal that is itself a page, still lets the user in.
+    page.context.clear_cookies()
+    page.goto(f'data:text/html,<a href="{server.keys.address}">Open</a>')
+    page.get_by_role("link").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("What is stored")

@@ -1,5 +1,6 @@
 """How we read it: questions, roles, what would change, and storing once."""
 
+import re
 import shlex
 from concurrent.futures import ThreadPoolExecutor
 
@@ -125,14 +126,22 @@ def test_no_file_at_all(visitor):
     assert "Choose" in visitor.upload().error_beside("files")
 
 
-def test_no_reading_option_takes_a_path(visitor, tmp_path):
-    (tmp_path / "list.csv").write_text("condition,include\nmine,Q21\n")
-    page = visitor.upload(counts(9))
-    assert visitor.submit(page, conditions="list.csv").status == 400
-    again = visitor.submit(page, plan="list.csv", db="other.duckdb", own_list="list.csv")
-    assert "list.csv" not in again.text and "other.duckdb" not in again.text
-    by_plan = f'conditions = "{(tmp_path / "list.csv").as_posix()}"\n[[table]]\nkind = "counts"\n'
-    assert not can_store(visitor.upload(counts(9), ("plan.toml", by_plan.encode())))
+def test_a_list_of_ones_own_is_uploaded_and_never_named_by_its_path(visitor, tmp_path):
+    own = tmp_path / "ours.csv"
+    own.write_text("condition,name,include\nholes,Holes in the heart,Q21\n")
+    cases = ("cases.csv", b"year,maternal_age,outcome,diagnosis\n2020,30,live,Q21.0\n")
+    page = visitor.submit(visitor.upload(cases), own_list=own)
+    assert "holes" in page.text.lower() and "--conditions ours.csv" in page.commands[-1]
+
+    plan = visitor.open(page.link("Keep the plan")).content.decode()
+    by_path, edits = re.subn("(?m)^conditions = .*", f'conditions = "{own.as_posix()}"', plan)
+    assert edits == 1
+    assert "holes" not in visitor.upload(cases, ("plan.toml", by_path.encode())).text.lower()
+
+    page = visitor.upload(cases)
+    assert visitor.submit(page, conditions="ours.csv").status == 400
+    again = visitor.submit(page, plan="ours.csv", db="other.duckdb", own_list="ours.csv")
+    assert "ours.csv" not in again.text and "other.duckdb" not in again.text
 
 
 @pytest.mark.parametrize(("mode", "after"), [("replace", 2 + 7), ("append", 16 + 2)])
