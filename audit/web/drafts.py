@@ -117,7 +117,7 @@ class Draft:
         return keywords | self.named
 
     def _store(self, review: Review, progress: Progress) -> Stored:
-        with _one_load_at_a_time, _rows_reported(progress):
+        with _one_load_at_a_time, _rows_reported(progress, "Reading the files once more"):
             if load_history(self.db) != review.history:
                 raise StoreError(_STORE_CHANGED)
             load = _load(self.files, self._keywords(), self.db, self.mode, dry_run=False)
@@ -131,11 +131,11 @@ def _review(
 ) -> Review:
     if not files:
         raise OptionError("There is no file of births or cases among these. Add one.")
-    with _rows_reported(progress):
+    with _rows_reported(progress, "Step 1 of 2, seeing what they hold"):
         guess = audit.guess_plan(*files, **keywords)
-        if guess.inspection is None:
-            return Review(guess, ())
-        progress("Setting them beside what is stored")
+    if guess.inspection is None:
+        return Review(guess, ())
+    with _rows_reported(progress, "Step 2 of 2, seeing what would change"):
         history: History = ()
         try:
             history = load_history(db)
@@ -159,8 +159,9 @@ def _number(text: str) -> float:
 
 
 @contextmanager
-def _rows_reported(progress: Progress) -> Iterator[None]:
-    usual = ROWS_READ.set(lambda file, rows: progress(f"{file}: {rows:,} rows so far"))
+def _rows_reported(progress: Progress, step: str) -> Iterator[None]:
+    progress(step)
+    usual = ROWS_READ.set(lambda file, rows: progress(f"{step}: {rows:,} rows of {file}"))
     try:
         yield
     finally:
