@@ -190,6 +190,32 @@ def test_counts_that_do_not_stand(tmp_path):
     assert totals(written(tmp_path, text.format("Sexe", "garçons", "filles"))) == {"live_cases": 7}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "maternal_age,status,live_cases\n30,confirmed,9\n30,probable,2\n30,Total,11\n",
+        "maternal_age,Confirmed cases,Probable cases,Total cases\n30,9,2,11\n",
+    ],
+)
+def test_cases_that_are_left_out_leave_their_total_too(tmp_path, text):
+    file = written(tmp_path, text)
+    assert answered(asked("suspected", file), "leave", file) == {"live_cases": 9}
+
+
+@pytest.mark.parametrize(
+    ("line", "naming", "twin"),
+    [
+        ("Oesophageal atresia in Exampleland", "atresia", "Exampleland Anomaly Register"),
+        ("All figures are per 10,000 births.", "rates", "Rates were not calculated."),
+    ],
+)
+def test_a_cover_sheet(tmp_path, line, naming, twin):
+    rows = [["year", "maternal_age", "live_cases"], [2022, 30, 2], [2022, 31, 4]]
+    file = saved(tmp_path, xlsx({"About": [[line]], "Data": rows}))
+    assert answered(asked(naming, file), "after all", file) == {"live_cases": 6}
+    assert totals(saved(tmp_path, xlsx({"About": [[twin]], "Data": rows}))) == {"live_cases": 6}
+
+
 def test_a_sheet_of_records_that_were_left_out(tmp_path):
     head = ["year", "maternal_age", "outcome", "diagnosis"]
     kept, more = (

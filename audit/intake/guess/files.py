@@ -13,6 +13,7 @@ from audit.intake.findings import Finding, Remark, answer, findings_in
 from audit.intake.grids.grid import Grid
 from audit.intake.guess.counts.export import export_plan, has_details
 from audit.intake.guess.counts.table import guess_counts
+from audit.intake.guess.covers import with_cover_read
 from audit.intake.guess.fitting import fitted, missing_sheets, unplanned
 from audit.intake.guess.guessed import Guessed
 from audit.intake.guess.records.legend import outcome_codes
@@ -65,6 +66,9 @@ def guess_file(grids: list[Grid], setting: Setting) -> GuessedFile:
         found.append(f"{file}: no counts were read from the sheet {sheets}; --sheet NAME says why.")
     found += missing_sheets([guessed.table for guessed in tables])
     tables = [_with_outcome_codes(guessed, list(refusals)) for guessed in tables]
+    covers = [grid for grid in refusals if not _has_numbers(grid)]
+    if covers and len(tables) == 1 and len(covers) == len(grids) - 1:
+        tables = [with_cover_read(tables[0], covers)]
     return GuessedFile(tuple(tables), tuple(passed_over), tuple(found))
 
 

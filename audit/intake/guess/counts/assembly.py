@@ -9,7 +9,7 @@ from audit.intake.findings import Finding, Remark, answer
 from audit.intake.guess.counts.breakdown import heading_parts, registries_across
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Cells, Measures
 from audit.intake.layout.columns import OPEN, Column
-from audit.intake.layout.headings import NOT_COUNT_TERMS
+from audit.intake.layout.headings import CASE_TERMS, NOT_COUNT_TERMS
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.model import Count, Part
@@ -129,6 +129,12 @@ def no_counts(table: Table, all_cells: Sequence[Cells] = ()) -> Question:
             *(answer("If they are counts after all", table.option_for("ignore", c)) for c in units),
             otherwise="Otherwise supply the counts.",
         )
+    rates = [
+        c for c in headed if terms(c.heading).has("ratio") and terms(c.heading).has(*CASE_TERMS)
+    ]
+    if rates:
+        problem = f"{quoted(rates[0].name)} is a rate or a percentage, not a count."
+        return table.ask(problem, column=rates[0], otherwise="Supply the counts.")
     if scaled:
         problem = f"{quoted(scaled[0])} is in thousands."
         return table.ask(problem, otherwise="Supply the plain counts.")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from audit.dataset import DEFAULT_CONDITION, OUTCOMES
 from audit.intake.anomalies.guessing import by_its_list
 from audit.intake.cells.standing import standing_of, standing_of_title
+from audit.intake.cells.subjects import subject_of
 from audit.intake.findings import Finding, Vouched, answer, leaving_out
 from audit.intake.guess.counts.context import measure_told, only_births_reach
 from audit.intake.guess.counts.measure_words import Cells, Measures
@@ -24,8 +25,8 @@ from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.roles import ACROSS, UNREAD
 from audit.intake.read.counts.rows import RowLabels
-from audit.intake.vocabulary import terms
-from audit.questions import Question
+from audit.intake.vocabulary import is_total, terms
+from audit.questions import Option, Question
 from audit.text import listed
 
 _OF_CASES = (*OUTCOMES, "cases", "observed")
@@ -74,8 +75,25 @@ def _subjects_in_headings(
 ) -> Iterator[Question]:
     for column in dict.fromkeys(cells.series.column for cells in cases if not cells.series.listed):
         if why := other_subject(column.heading, generic_too=not (condition or column.told)):
-            leave_out = answer("To leave the column out", table.option_for("ignore", column))
+            leave_out = answer("To leave the column out", *_without(table, [column], cases))
             yield subject_question(table, column.heading, why, leave_out, column=column)
+
+
+def _without(table: Table, columns: list[Column], cases: list[Cells]) -> list[Option]:
+    """What is left out is still in its total, so that goes too."""
+    totals = [cells.series.column for cells in cases if _is_plain_total(cells.series.column)]
+    return [table.option_for("ignore", column) for column in dict.fromkeys([*columns, *totals])]
+
+
+def _is_plain_total(column: Column) -> bool:
+    return terms(column.leaf).has("total") and not subject_of(column.heading).conditions
+
+
+def _without_rows(
+    table: Table, column: Column, labels: Iterable[str], among: list[str]
+) -> list[Option]:
+    unwanted = dict.fromkeys([*labels, *filter(is_total, among)])
+    return [leaving_out(table.handle(column), label) for label in unwanted]
 
 
 def _classes(table: Table, labels: RowLabels) -> Iterator[tuple[Column, list[str]]]:
@@ -96,7 +114,7 @@ def _subjects_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:
         ):
             reasons = {text: why for text in texts if (why := other_subject(text, False))}
             if reasons:
-                options = (leaving_out(table.handle(column), text) for text in reasons)
+                options = _without_rows(table, column, reasons, texts)
                 leave_out = answer("To leave those rows out", *options)
                 text, why = next(iter(reasons.items()))
                 yield subject_question(table, text, why, leave_out, column=column)
@@ -120,7 +138,7 @@ def _standing_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:
             if (its := standing_of(column.heading, text) or standing_of_title(text))
         }
         if marks and not (column.role == "notes" and len(texts) > 3):
-            options = (leaving_out(table.handle(column), text) for text in marks)
+            options = _without_rows(table, column, marks, texts)
             yield table.ask(
                 f"{listed(map(quoted, marks))} marks some cases as "
                 f"{listed(dict.fromkeys(marks.values()), joiner='or')}.",
@@ -137,7 +155,7 @@ def _standing_across(table: Table, cases: list[Cells]) -> Iterator[Question]:
     columns = dict.fromkeys(cells.series.column for cells in cases)
     marked = [c for c in columns if not c.told and standing_of_title(c.heading)]
     if marked:
-        options = (table.option_for("ignore", column) for column in marked)
+        options = _without(table, marked, cases)
         yield table.ask(
             f"These cases are {standing_of_title(marked[0].heading)}.",
             answer("To leave them out", *options),
