@@ -216,6 +216,40 @@ def test_a_cover_sheet(tmp_path, line, naming, twin):
     assert totals(saved(tmp_path, xlsx({"About": [[twin]], "Data": rows}))) == {"live_cases": 6}
 
 
+def test_a_normal_karyotype_is_no_doubt_about_another_anomaly(tmp_path):
+    text = 'id,year,maternal_age,outcome,diagnosis,karyotype\nA,2022,30,live,{},"46,XX"\n'
+    assert (
+        totals(written(tmp_path, text.format("Q79.3")), conditions="eurocat")["gastroschisis"] == 1
+    )
+    assert asked("karyotype", written(tmp_path, text.format("Q90.9")), conditions="eurocat")
+
+
+def test_no_answer_drops_a_birth_for_being_no_case(tmp_path):
+    file = written(
+        tmp_path, "year,maternal_age,diagnosis,status\n2022,30,Q90,suspected\n2022,31,,\n"
+    )
+    (question,) = asked("suspected", file, records="births")
+    for answer in question.answers:
+        assert totals(file, records="births", **answer.keywords)["births"] == 2
+
+
+def test_a_plan_keeps_each_trisomys_column_apart(tmp_path):
+    file = written(
+        tmp_path, "id,year,maternal_age,outcome,T21,T18\nA,2022,30,live,1,0\nB,2022,31,live,0,1\n"
+    )
+    audit.inspect(file, save_plan=tmp_path / "plan.toml")
+    assert totals(file, plan=tmp_path / "plan.toml") == {"live_cases": 1, "t18": 1}
+
+
+def test_a_total_that_still_holds_what_is_left_out(tmp_path):
+    file = written(tmp_path, "maternal_age,live_cases,of which suspected\n30,7,3\n")
+    assert answered(asked("suspected", file), "counted too", file) == {"live_cases": 7}
+    file = written(
+        tmp_path, "maternal_age,status,live_cases\n30,sure,9\n30,probable,2\n30,All,11\n"
+    )
+    assert asked("total", file, where=["status!=probable"])
+
+
 def test_a_sheet_of_records_that_were_left_out(tmp_path):
     head = ["year", "maternal_age", "outcome", "diagnosis"]
     kept, more = (

@@ -174,7 +174,7 @@ def test_gestation_unit(text, meant):
         " ¦ Births by quarter ¦ Released 30 September 2024 ¦ 01/01/2024-31/12/2024 ¦ Q1-Q4 2024"
         " ¦ Cases diagnosed within six months of birth ¦ First trimester screening, 2024"
         " ¦ Cases to 31 December 2024 ¦ Down syndrome, 2024 (extracted in March 2025)"
-        " ¦ 1 July 2023 to 1 July 2024 ¦ Totals may differ ¦ T21 2024 ¦ Table S1 2020",
+        " ¦ 1 July 2023 to 1 July 2024 ¦ Totals may differ ¦ T21 2024 ¦ Table S1 2020 ¦ T2",
     }
 )
 def test_part_of_a_year(text, meant):

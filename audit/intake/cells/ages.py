@@ -64,6 +64,8 @@ def _shape(text: str) -> tuple[str, int, int] | None:
         return "between" if interval[4] == "]" else "between_below", first, last
     tokens, known = tuple(_TOKEN.findall(spelled)), _age_words()
     tokens = tuple(token for token in tokens if token not in "()")
+    if tokens[:1] == ("t",):
+        return None  # in 20t24 it means "to", but T21 is a trisomy
     shape, numbers, start = [], [], 0
     while start < len(tokens):
         end = next((end for end in range(start + 3, start, -1) if tokens[start:end] in known), None)

@@ -81,6 +81,8 @@ def part_of_year(line: str) -> str:
     line = " ".join(clauses_of(line))
     found = _marks(line)
     parts = [(at, months) for at in range(len(found)) if (months := _part_at(found, at))]
+    # T2 and S1 name tables too, so they count only after their year.
+    parts = [p for p in parts if not found[p[0]].has("table_letter") or _year(found[: p[0]][-1:])]
     if parts and (parts[0][1][0], parts[-1][1][-1]) != (1, 12):
         at = parts[0][0]
         return as_written(line, found[at : at + 2 + any_has(found[at + 1 : at + 2], "filler")])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from audit.intake.cells.ages import is_unknown
+from audit.intake.cells.periods import periods_in_title
 from audit.intake.cells.spans import months_of
 from audit.intake.cells.subjects import subject_of
 from audit.intake.vocabulary import any_has, as_written, is_total, marks, says, terms
@@ -35,9 +36,10 @@ def filter_in(line: str) -> tuple[str, str] | None:
         # "Down syndrome: ICD-10 Q90" only defines it.
         restricts = any_has(given, "answer") and len(given) < _LONGEST_CHOICE
     elif any_has(about, "trait") or terms(key).has("part"):
-        restricts = ";" in value or (len(given) < _LONGEST_CHOICE and not any_has(given, "prose"))
+        is_prose = any_has(given, "prose") or any_has(about, "and") or periods_in_title(value)
+        restricts = ";" in value or (len(given) < _LONGEST_CHOICE and not is_prose)
     else:
-        restricts = any_has(about, "filter") or all(mark.has("answer") for mark in given)
+        restricts = any_has(about, "filter")
     return (key, value) if restricts else None
 
 

@@ -147,7 +147,9 @@ def part_year_doubts(table: Table, labels: Iterable[str] = ()) -> Iterator[Quest
     partial = [label for label in labels if part_of_year(label)]
     # Quarters side by side are parts of their year.
     lone = partial if len(set(map(part_of_year, partial))) == 1 else []
-    for line in (*table.subject_lines, table.place.sheet or "", *lone, *footer):
+    # Dated records may have a sheet for each quarter, and their dates show what is missing.
+    sheet = None if table.setting.several_sheets and table.having("date") else table.place.sheet
+    for line in (*table.subject_lines, sheet or "", *lone, *footer):
         if span := part_of_year(line):
             yield table.ask(
                 f"Going by {quoted(span)}, this covers only part of a year, which cannot be set "

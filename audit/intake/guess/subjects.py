@@ -11,6 +11,7 @@ from audit.intake.cells.standing import says_what_is_included, standing_of_title
 from audit.intake.cells.subjects import refers_elsewhere, subject_of
 from audit.intake.cells.subsets import filter_in, subset_in_title
 from audit.intake.findings import Finding, Remark, answer
+from audit.intake.guess.records.sources import gives_sources_alone
 from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.headings import OUTCOME_TERMS
 from audit.intake.layout.table import Table, is_remark
@@ -147,6 +148,9 @@ def _by_file_name(table: Table, lines: list[str]) -> Named:
         )
         return Named(None, (question,))
     if (subject.others or subject.conditions) and (why := other_subject(table.file_stem, False)):
+        if gives_sources_alone(table):  # such files go by their source, as in heart_clinic.csv
+            text = "The name of the file suggests another subject. If so, add --condition NAME."
+            return Named(None, () if told else (Remark(table.place, text),))
         return Named(None, (subject_question(table, table.file_stem, why),))
     # A net for subjects in words that we do not know.
     titles = [line for line in lines if line in table.subject_lines and terms(line).rest]

@@ -8,7 +8,7 @@ from audit.dataset import DEFAULT_CONDITION, OUTCOMES
 from audit.intake.anomalies.guessing import by_its_list
 from audit.intake.cells.standing import standing_of, standing_of_title
 from audit.intake.cells.subjects import subject_of
-from audit.intake.findings import Finding, Vouched, answer, leaving_out
+from audit.intake.findings import Finding, Vouched, answer, as_role, leaving_out
 from audit.intake.guess.counts.context import measure_told, only_births_reach
 from audit.intake.guess.counts.measure_words import Cells, Measures
 from audit.intake.guess.subjects import (
@@ -53,6 +53,7 @@ def subject_of_counts(
     around = [*doubts, *whatever_the_condition(table, {*conditions})]
     found += [*in_labels, *around[:1], *standing_in_titles(table)]
     found += [*_standing_in_rows(table, labels), *_standing_across(table, cases)]
+    found += _still_included(table, labels)
     return Named(condition, tuple(found))
 
 
@@ -154,12 +155,32 @@ def _standing_across(table: Table, cases: list[Cells]) -> Iterator[Question]:
         return
     columns = dict.fromkeys(cells.series.column for cells in cases)
     marked = [c for c in columns if not c.told and standing_of_title(c.heading)]
+    marked = [column for column in marked if not terms(column.heading).has("subset")]
     if marked:
         options = _without(table, marked, cases)
         yield table.ask(
             f"These cases are {standing_of_title(marked[0].heading)}.",
             answer("To leave them out", *options),
-            answer("If they are to be counted too", table.confirm("standing")),
+            answer("If they are to be counted too", as_role("part", ACROSS)),
             column=marked[0],
             topic="standing",
         )
+
+
+def _still_included(table: Table, labels: RowLabels) -> Iterator[Question]:
+    """Leaving out a column "of which suspected", or a row, does not take it out of its total."""
+    counted_too = answer("If they are to be counted too", table.confirm("standing"))
+    for column in table.columns:
+        subset = column.is_numeric and terms(column.heading).has("subset")
+        if subset and (standing := standing_of_title(column.heading)):
+            problem = f"Some of the cases are {standing}."
+            otherwise = "Otherwise subtract them."
+            yield table.ask(
+                problem, counted_too, column=column, otherwise=otherwise, topic="standing"
+            )
+    for column, texts in _classes(table, labels):
+        gone = [f.value for letter, f in labels.plan.filters if letter == column.letter]
+        if any(map(standing_of_title, gone)) and any(map(is_total, texts)):
+            leave_out = answer("To leave it out", *_without_rows(table, column, [], texts))
+            problem = "The total still holds the cases that --where leaves out."
+            yield table.ask(problem, leave_out, counted_too, column=column, topic="standing")

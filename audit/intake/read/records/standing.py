@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 
 from audit.dataset import DEFAULT_CONDITION
 from audit.intake.cells.diagnoses import read_diagnosis
+from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.standing import NORMAL_KARYOTYPE, standing_of, standing_of_title
 from audit.intake.findings import (
     Finding,
@@ -30,13 +31,15 @@ from audit.text import counted, listed
 _FEW_CLASSES = range(2, 7)
 _MOST_TEXTS = 20_000
 _LONGEST_CLASS = 40
+_MORE_THAN_CODES = r"\p{L}{2}|\d ?A\b"
 
 
 def watched(plan: TablePlan) -> list[ColumnPlan]:
     """To keep rows by a column's values is to have decided about it."""
     decided = {letter for letter, wanted in plan.filters if wanted.keep}
     # One diagnosis may say that the karyotype is normal, while another names a trisomy.
-    diagnoses = plan.having("diagnosis") if len(plan.having("diagnosis", "flag")) > 1 else []
+    several = len(plan.having("diagnosis", "flag")) > 1 or plan.conditions
+    diagnoses = plan.having("diagnosis") if several else []
     columns = [*plan.having(UNREAD, "ignore"), *diagnoses]
     return [c for c in columns if c.letter.isupper() and c.letter not in decided]
 
@@ -45,17 +48,16 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
     """`cases` has the watched columns of the records that are cases."""
     sorting = []
     for column in watched(plan):
-        counts = cases[column.letter].value_counts(name="n", sort=True).head(_MOST_TEXTS)
+        texts = cases[column.letter]
+        if column.role == "diagnosis":
+            texts = texts.filter(texts.str.contains(_MORE_THAN_CODES))
+        counts = texts.value_counts(name="n", sort=True).head(_MOST_TEXTS)
         classes = Counter[str]()
         for text, count in counts.iter_rows():
             classes[clean(text)] += count
-        marks = {
-            text: its for text in classes if text and (its := standing_of(column.heading, text))
-        }
-        if column.role == "diagnosis":
-            marks = {text: its for text, its in marks.items() if _refutes(text, its)}
-        if marks:
-            question = _question(plan, column, cases, classes, marks)
+        marked = _marked(plan, column, cases, classes)
+        if marked.height:
+            question = _question(plan, column, marked, classes)
             decided = column.role == "ignore" or "standing" in plan.confirmed
             yield Remark(question.place, f"{question.problem} All count.") if decided else question
         elif column.role == UNREAD and len(classes) in _FEW_CLASSES and len(classes) < cases.height:
@@ -68,20 +70,37 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
         )
 
 
+def _marked(
+    plan: TablePlan, column: ColumnPlan, cases: pl.DataFrame, texts: Iterable[str]
+) -> pl.DataFrame:
+    """The `row`, `text` and `standing` of each case that this column puts in doubt."""
+    marks = {text: its for text in texts if text and (its := standing_of(column.heading, text))}
+    if column.role == "diagnosis":
+        marks = {text: its for text, its in marks.items() if _refutes(text, its)}
+    if not marks:
+        return pl.DataFrame()
+    cells = Distinct(cases[column.letter])
+    marked = cases.with_columns(
+        text=cells.map(str, pl.String), standing=cells.map(marks.get, pl.String)
+    ).drop_nulls("standing")
+    if not plan.conditions:
+        return marked
+    # Most other anomalies come with a normal karyotype.
+    kept = (marked["standing"] != NORMAL_KARYOTYPE) & (column.role != "diagnosis")
+    for letter in {c.letter for c in plan.having("diagnosis")} & {*marked.columns}:
+        kept |= Distinct(marked[letter]).where(lambda text: read_diagnosis(text).conditions)
+    return marked.filter(kept)
+
+
 def _refutes(diagnosis: str, standing: str) -> bool:
     doubted = read_diagnosis(diagnosis).doubted
     return standing == NORMAL_KARYOTYPE or (standing == "excluded" and DEFAULT_CONDITION in doubted)
 
 
 def _question(
-    plan: TablePlan,
-    column: ColumnPlan,
-    cases: pl.DataFrame,
-    classes: Mapping[str, int],
-    marks: Mapping[str, str],
+    plan: TablePlan, column: ColumnPlan, marked: pl.DataFrame, classes: Mapping[str, int]
 ) -> Question:
-    raw = [text for text in cases[column.letter].unique().drop_nulls() if clean(text) in marks]
-    rows = cases.filter(pl.col(column.letter).is_in(raw))["row"].to_list()
+    rows, marks = marked["row"].to_list(), dict(marked.select("text", "standing").rows())
     # Free text may hold a name or an identifier, which no message shows.
     are_classes = len(marks) <= 8 and all(
         len(text) <= _LONGEST_CLASS
@@ -94,6 +113,11 @@ def _question(
     is_read = column.role == "diagnosis"
     count = confirming("standing", plan.scope) if is_read else as_role("ignore", column.handle)
     answers = [answer("If they are to be counted too", count)]
+    # --where drops whole rows: a birth that is no case, or another anomaly, would go with them.
+    keeps_more = plan.kind == "births" or (plan.conditions and NORMAL_KARYOTYPE in marks.values())
+    if keeps_more and not {*marks.values()} <= {"non-resident", "duplicate"}:
+        otherwise = "Otherwise correct their diagnosis."
+        return Question(plan.at(rows[0], column), problem, tuple(answers), otherwise, "standing")
     if are_classes:
         answers.insert(
             0, answer("To leave them out", *(leaving_out(column.handle, t) for t in marks))
