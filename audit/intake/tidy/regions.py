@@ -57,7 +57,8 @@ def _regions(totals: dict[str, float], rows: pl.DataFrame) -> dict[str, bool]:
         at = left.index(name)
         for neighbours in (left[at + 1 :], left[:at][::-1], left[:at] + left[at + 1 :]):
             parts = _adding_up_to(totals[name], neighbours, totals)
-            indented = bool(parts) and all(map(_INDENT.match, parts)) and not _INDENT.match(name)
+            heads_them = bool(parts) and parts == left[at + 1 : at + 1 + len(parts)]
+            indented = heads_them and all(map(_INDENT.match, parts)) and not _INDENT.match(name)
             telling = len(parts) > 1 and totals[name] >= _ENOUGH_TO_TELL
             if (indented or telling) and _is_their_sum(name, parts, rows, 0 if indented else 2):
                 regions[left.pop(at)] = indented
