@@ -42,6 +42,9 @@ def check_options(told: Told, tables: list[Guessed], findings: Sequence[Finding]
         if not wanted.optional and not any(its.matched for its in mine):
             if mine:
                 raise _unmatched("where", str(wanted), "value", wanted.value, mine[0].values)
+            if squash(wanted.column) in map(squash, headings):
+                given = option_text("where", str(wanted))
+                raise DataError(f"{given} names a column of counts. Choose rows by their labels.")
             raise _unmatched("where", str(wanted), "column", wanted.column, headings)
     sheets = list(dict.fromkeys(plan.place.sheet for plan in plans if plan.place.sheet))
     for topic, scope in told.confirmed:
