@@ -79,7 +79,10 @@ def _last_clues(table: Table, unnamed: list[Series]) -> tuple[str, list[Finding]
     unknown = (
         len(unnamed) == 1 and not unnamed[0].says("count") and terms(unnamed[0].labels[-1]).rest
     )
-    if large and (named in ("births", "live births") or (by_mother and not named and not unknown)):
+    many = large or (by_mother and any(sum(_sizes(s)) >= _ONLY_BIRTHS_REACH for s in unnamed))
+    if (many and named in ("births", "live births")) or (
+        large and by_mother and not named and not unknown
+    ):
         measure = "births"
     elif named == "population" and not by_age and _usual_size(unnamed[0]) >= _USUAL_POPULATION / 10:
         measure = "population"
