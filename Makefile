@@ -1,9 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint docs translations disclosure bench alarms birth-limits kills wheel installs floors pango chromium
+.PHONY: demo serve test lint docs translations disclosure bench alarms birth-limits kills wheel installs floors pdf-engine pango chromium
 
-demo: .venv/.installed pango
+demo: .venv/.installed pdf-engine
 	@$(BIN)/registry-audit demo -o demo
 
 serve: .venv/.installed
@@ -52,7 +52,8 @@ floors: .venv/.installed pango chromium
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/floors
 	$(BIN)/uv pip install --quiet --python .venv/floors --resolution lowest-direct -r pyproject.toml
-	$(BIN)/uv pip install --quiet --python .venv/floors -e '.[dev]'
+	$(BIN)/uv pip install --quiet --python .venv/floors -e . \
+		pytest pytest-xdist hypothesis openpyxl xlwt playwright axe-playwright-python
 	.venv/floors/bin/pytest -q -n auto
 
 # An environment of its own, so that pandas cannot change how DuckDB or polars behave.
@@ -83,6 +84,11 @@ $(BIN)/python:
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
 	@$(BIN)/python -m compileall -q audit
 	@touch $@ .venv/.installed
+
+# A browser will do. With neither, the demo writes HTML and says how to get one.
+pdf-engine: .venv/.installed
+	@$(BIN)/python -c 'from audit.report.pdf import choose_engine; choose_engine()' >/dev/null 2>&1 \
+		|| sh scripts/system-package.sh pango || true
 
 pango: .venv/.installed
 	@$(BIN)/python -c 'import weasyprint' >/dev/null 2>&1 || sh scripts/system-package.sh pango
