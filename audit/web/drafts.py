@@ -69,8 +69,9 @@ class Draft:
 
     review: Task[Review]
 
-    def __init__(self, db: Path, uploads: Uploads, form_id: str) -> None:
-        self.db, self.uploads, self.form_id = db, uploads, form_id
+    def __init__(self, db: Path, uploads: Uploads, sent: tuple[str, ...]) -> None:
+        self.db, self.uploads = db, uploads
+        self.sent = sent  # the form and the names that it came with
         self.options: list[Option] = []
         self.mode = MODES[0]
         self.own_list: audit.NamedFile | None = None
@@ -117,13 +118,14 @@ class Draft:
         return keywords | self.named
 
     def _store(self, review: Review, progress: Progress) -> Stored:
+        plan_text = review.guess.plan.to_toml()
         with _one_load_at_a_time, _rows_reported(progress, "Reading the files once more"):
             if load_history(self.db) != review.history:
                 raise StoreError(_STORE_CHANGED)
             load = _load(self.files, self._keywords(), self.db, self.mode, dry_run=False)
         self.uploads.delete()
         self.review.value = None  # it holds the first rows
-        return Stored(load, review.registries, review.guess.plan.to_toml())
+        return Stored(load, review.registries, plan_text)
 
 
 def _review(

@@ -39,6 +39,14 @@ def test_they_are_deleted_when_stored_or_discarded(server, visitor, button):
     assert uploaded_files(server.folder) == []
 
 
+def test_a_double_click_leaves_one_copy(server, visitor):
+    start = visitor.open("/")
+    for _ in range(2):
+        page = visitor.submit(start, files=BIRTHS)
+    visitor.submit(page, drop="yes")
+    assert uploaded_files(server.folder) == []
+
+
 def test_they_are_deleted_after_an_idle_hour(temporary_folder, monkeypatch):
     swept, now = threading.Semaphore(0), [0.0]
     sweep = kept.Kept.drop_idle

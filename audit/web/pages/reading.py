@@ -34,7 +34,7 @@ _CHANGED = "Nothing is stored yet: you changed how the files are read, so look t
 
 @blueprint.post("/files")
 def upload() -> ResponseReturnValue:
-    uploads, form_id = Uploads(site().folder), request.form.get("form_id", "")
+    uploads = Uploads(site().folder)
     try:
         uploads.add(chosen(request.files.getlist("files")))
     except AuditError as error:
@@ -42,10 +42,11 @@ def upload() -> ResponseReturnValue:
         return start.page(str(error)), 507
     if not uploads.files:
         return start.page(_NO_FILE), 422
+    sent = (request.form.get("form_id", ""), *map(str, uploads.files))
     for key, twin in site().kept.all(Draft).items():  # from a double click
-        if form_id and twin.form_id == form_id and twin.storing is None:
+        if twin.sent == sent and twin.storing is None:
             site().kept.drop(key)
-    return go_to(".page", key=site().kept.put(Draft(site().db, uploads, form_id)))
+    return go_to(".page", key=site().kept.put(Draft(site().db, uploads, sent)))
 
 
 @blueprint.get("/files/<key>")

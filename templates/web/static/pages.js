@@ -7,7 +7,10 @@ function sendChosenFiles() {
   // The server would refuse them too, but a browser hides a refusal that comes while it sends.
   chooser.setCustomValidity(bytes > Number(chooser.dataset.most) ? chooser.dataset.tooLarge : "");
   if (bytes && chooser.reportValidity()) {
-    chooser.labels[0].textContent = "Taking in your files …";
+    const [label] = chooser.labels;
+    const usual = label.textContent;
+    label.textContent = "Taking in your files …";
+    addEventListener("pagehide", () => (label.textContent = usual));
     chooser.form.requestSubmit();
   }
 }
