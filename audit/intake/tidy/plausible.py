@@ -32,14 +32,21 @@ def check_cases_against_births(
         remedy = "Check the two columns; --column live_cases=HEADING names the right one."
         return Fault(entries.place(cell["origin"], cell["row"], "live_cases"), problem, remedy)
 
-    # Only a period with a small count of births can fail, which spares most of a large file.
-    small = births.filter(pl.col("births") < (2 * most if 2 * most > _MANY_BIRTHS else most))
-    if small.is_empty():
-        return
-    live = live.filter(pl.col("live_cases") > 0)
     spans = (pl.col("first") <= pl.col("age_to")) & (pl.col("age_from") <= pl.col("last"))
     spans |= pl.col("age_from").is_null()
+    # Only births below the most cases at any such age can fail, which spares most of a large file.
+    small = births[(births["births"] < (2 * most if 2 * most > _MANY_BIRTHS else most)).arg_true()]
+    sizes = small.select("first", "last", "births").unique()
+    peaks = cases.select(*AGE, "live_cases").group_by(AGE).agg(pl.max("live_cases"))
+    may_fail = sizes.join(peaks, how="cross").filter(spans, _too_many())
+    if may_fail.is_empty():
+        return
+    small = small.join(may_fail, on=sizes.columns, how="semi", nulls_equal=True)
+    at_risk = cases["age_from"].is_in(may_fail["age_from"].unique().implode(), nulls_equal=True)
+    live = live[(at_risk & (cases["live_cases"] > 0)).arg_true()]
     suspects = live.join(small, on=PERIOD, nulls_equal=True).filter(spans, _too_many())
+    if suspects.is_empty():
+        return
     compared = (
         suspects.select(live.columns)
         .unique()

@@ -15,6 +15,7 @@ from audit.intake.guess.counts.numbers import Numbers
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
+from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import terms
 
 _HIGHEST_RATE = 400  # births per 1,000 women of one age
@@ -69,14 +70,18 @@ def _rates_by_words(
 ) -> list[Finding]:
     if not values:
         return []
-    numbers = pl.concat(values.values()).to_frame("n").filter(pl.col("n") > 0)["n"]
-    fractional = bool((numbers % 1 != 0).any())
-    small = not (numbers >= (_HIGHEST_RATE if fractional else 1_000)).any()
     headings = [column.heading for column in values]
     near = [*headings, *constants, *table.subject_lines, table.place.sheet or ""]
-    for line in [*near, *table.titles, *table.footnotes[:200]]:
+    lines = [line for line in (*near, *table.titles, *table.footnotes[:200]) if line]
+    lines = [line for line in lines if line not in MEASURE_NAMES and rate_in(line)]
+    if not lines:
+        return []
+    numbers = pl.concat(values.values())
+    fractional = bool((numbers % 1 != 0).any())
+    small = not (numbers >= (_HIGHEST_RATE if fractional else 1_000)).any()
+    for line in lines:
         stated = states_a_rate(line) and (fractional or not has_rates) and (small or not are_births)
-        hinted = fractional and rate_in(line) and (small or line in near) and not has_rates
+        hinted = fractional and (small or line in near) and not has_rates
         if stated or hinted:
             problem = f"Going by {quoted(line)}, these are rates or percentages, not counts."
             lenient = are_births and not (stated and fractional)

@@ -49,11 +49,15 @@ def row_keys(labels: RowLabels) -> tuple[pl.DataFrame, list[Finding]]:
     plan = labels.plan
     first, last = plan.stated_period or (None, None)
     numbers = {"year_from": first, "year_to": last, "age_from": ALL, "age_to": ALL}
-    keys = labels.rows.select(
-        "row",
-        *(pl.lit(value, pl.Int16).alias(name) for name, value in numbers.items()),
-        registry=pl.lit(None, pl.String),
-        condition=pl.lit(None, pl.String),
+    keys = (
+        labels.rows["row"]
+        .rechunk()
+        .to_frame()
+        .with_columns(
+            *(pl.lit(value, pl.Int16).alias(name) for name, value in numbers.items()),
+            registry=pl.lit(None, pl.String),
+            condition=pl.lit(None, pl.String),
+        )
     )
     found: list[Finding] = []
     readers = {

@@ -73,7 +73,7 @@ class Coder:
         return records.with_columns(*coding.derived(reached), timing=self._timings(batch, records))
 
     def days(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame | None:
-        """The records of each registry and date. With only a year and a month, the day is 0."""
+        """The records of each registry and month, with their first and last dates."""
         if month := self.plan.one("month"):
             number = self._coded(
                 batch, month, lambda text: min(numbered_months("month", text) or [0])
@@ -82,7 +82,10 @@ class Coder:
             records = records.with_columns(date=year * 10_000 + number * 100)
         elif not self.plan.one("date"):
             return None
-        return records.group_by("registry", "date").agg(records=pl.len())
+        first, last = pl.min("date").alias("first"), pl.max("date").alias("last")
+        return records.group_by("registry", month=pl.col("date") // 100).agg(
+            first, last, records=pl.len()
+        )
 
     def _coded(
         self,

@@ -30,7 +30,7 @@ class Records:
     It also has the `conditions` of the records, and whether a diagnosis is `doubted`, some `other`
     or `unread`. A case has a row to itself, with `date`, `born` and hashes `id 0`, `id 1` ...
     Read by a list, a case has that list's name for its `conditions`, and its marks beside them.
-    `days` counts the records by registry and date; `births` has their hashed identifiers.
+    `days` counts the records by registry and month; `births` has their hashed identifiers.
     """
 
     plan: TablePlan

@@ -94,11 +94,12 @@ def parts_of_years(tables: list[Records], registry: pl.Expr) -> Iterator[Finding
         if not dated:
             continue
         days = pl.concat(records.days for records in dated if records.days is not None)
-        date = pl.col("date")
-        days = days.with_columns(registry).filter(date > 0, date % 10_000 >= 100)
+        month = pl.col("month")
+        days = days.with_columns(registry).filter(month > 0, month % 100 > 0)
         # One day of the year for all is a stand-in for dates that were removed.
-        days = days.filter((date % 10_000).n_unique().over("registry") > 1)
-        month = date // 10_000 * 12 + date // 100 % 100 - 1
+        varied = (pl.col("first") % 10_000).min() < (pl.col("last") % 10_000).max()
+        days = days.filter(varied.over("registry"))
+        month = month // 100 * 12 + month % 100 - 1
         by_registry: dict[str | None, dict[int, float]] = {}
         for name, at, count in days.group_by("registry", month).agg(pl.col("records").sum()).rows():
             by_registry.setdefault(name, {})[at] = count
