@@ -23,16 +23,13 @@ SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",
 }
 _STARTING = Lock()
-_ROWS_IN_A_BATCH = 122_880
 
 
 class _ArrowStream:
     """Shows DuckDB a frame through the Arrow C interface alone, which needs no pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        # DuckDB gives each batch to one thread.
-        batches = frame.iter_slices(_ROWS_IN_A_BATCH) if len(frame) > _ROWS_IN_A_BATCH else [frame]
-        self._frame = pl.concat(batches, rechunk=False)
+        self._frame = frame
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._frame.__arrow_c_stream__(requested_schema)
