@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint docs translations disclosure bench alarms birth-limits kills wheel installs floors pdf-engine pango chromium
+.PHONY: demo serve test lint docs translations disclosure bench alarms birth-limits recapture-limits kills wheel installs floors pdf-engine pango chromium
 
 demo: .venv/.installed pdf-engine
 	@$(BIN)/registry-audit demo -o demo
@@ -37,6 +37,9 @@ alarms: .venv/.installed-dev
 
 birth-limits: .venv/.installed-dev
 	$(BIN)/python -m tests.prevalence.coverage
+
+recapture-limits: .venv/.installed-dev
+	$(BIN)/python -m tests.recapture.coverage
 
 kills: .venv/.installed-dev
 	KILLS=30 $(BIN)/pytest -q -s tests/faults/test_kills.py

@@ -211,3 +211,8 @@ def test_a_case_keeps_one_year(match):
     found, notes = match(a="id,year¶k1,2020¶k2,2020", b="id,year¶k1,2021¶k3,2021")
     assert found == {"a | b": 1, "a": 1, "b": 1}
     assert "1 case with different years" in notes
+
+
+def test_a_list_may_go_by_the_name_of_its_source(match):
+    found, _ = match(spina_bifida_clinic="id¶k1¶k2", deaths="id¶k1")
+    assert found == {"deaths | spina_bifida_clinic": 1, "spina_bifida_clinic": 1}
