@@ -72,13 +72,15 @@ def test_no_diagnosis(text):
     assert read_diagnosis(text) == Diagnosis()
 
 
-@pytest.mark.parametrize("text", ["Dwon syndrome", "Trsiomy 21", "trsmy 18", "Edwrads"])
+@pytest.mark.parametrize(
+    "text", ["Dwon syndrome", "Trsiomy 21", "trsmy 18", "Edwrads", "Dawn syndrome"]
+)
 def test_a_misspelt_trisomy_is_not_another_diagnosis(text):
     assert read_diagnosis(text) == Diagnosis(unread=True)
     assert resembles_condition(text)
 
 
-@pytest.mark.parametrize("text", ["see notes", "#REF!", "7", "zzz"])
+@pytest.mark.parametrize("text", ["see notes", "#REF!", "7", "not done"])
 def test_text_that_is_not_understood(text):
     assert read_diagnosis(text) == Diagnosis(unread=True)
     assert not resembles_condition(text)

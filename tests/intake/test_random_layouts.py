@@ -223,7 +223,8 @@ def test_the_truth_or_a_word_about_the_trap(tmp_path, seed):
     naming = trap and trap(registry, registry.words)
     files = registry.files(tmp_path)
     if trap is None:
-        assert read(files) == registry.truth
+        assert read(files, save_plan=tmp_path / "plan.toml") == registry.truth
+        assert read(files, plan=tmp_path / "plan.toml") == registry.truth
         return
     try:
         said = " ".join(audit.inspect(*files).notes)

@@ -167,6 +167,7 @@ def test_gestation_unit(text, meant):
     {
         True: "Cases, January to June 2024 ¦ Jan-Sep 2024 ¦ First half of 2024 ¦ 2024 Q1"
         " ¦ Cases to 30 September 2024 ¦ 01/01/2024-30/06/2024 ¦ Six months of 2024"
+        " ¦ 1.1.-30.6.2024 ¦ 2024-01-01 to 2024-06-30 ¦ 01/01/2024 to 06/30/2024"
         " ¦ 1. Halbjahr 2024 ¦ primer semestre de 2024 ¦ 1er trimestre 2024 ¦ 2024, year to date"
         " ¦ de enero a junio de 2024 ¦ январь-июнь 2024 ¦ January 2020 to June 2024"
         " ¦ du 1er janvier au 30 juin 2024 ¦ Down syndrome (January - June 2024)",

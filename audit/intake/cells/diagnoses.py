@@ -175,14 +175,18 @@ def resembles_condition(text: str) -> bool:
 def _resembles(found: list[Mark]) -> bool:
     strange = [mark.words[0] for mark in found if not mark.meanings]
     numbered = not set(strange).isdisjoint(chromosomes())
-    return any(_is_near(word) or (numbered and word.startswith("tr")) for word in strange)
+    # "Dawn" is near enough only beside "syndrome".
+    likeness = 0.7 if any_has(found, "syndrome") else 0.85
+    return any(
+        _is_near(word, likeness) or (numbered and re.match("tr.*[sz].*m", word)) for word in strange
+    )
 
 
 @lru_cache(maxsize=50_000)
-def _is_near(word: str) -> bool:
+def _is_near(word: str, likeness: float) -> bool:
     names = [name for name, its in phrases("values") if its == "often_misspelt"]
     near = [name for name in names if name[0] == word[0] and abs(len(name) - len(word)) < 3]
-    return len(word) > 3 and bool(get_close_matches(word, near, 1, 0.75))
+    return sorted(word) in map(sorted, near) or bool(get_close_matches(word, near, 1, likeness))
 
 
 def read_condition(text: str) -> str | None:

@@ -10,8 +10,11 @@ from audit.intake.cells.units import gestation_unit
 from audit.intake.vocabulary import Mark, any_has, as_written, marks, terms
 
 _MONTHS = [str(month) for month in range(1, 13)]
-_DAY = r"(?<![\d.])(?:(\d\d?)[./-](\d\d?)[./-](\d{4})|(\d{4})-(\d\d)-(\d\d))"
-_NUMERIC_SPAN = re.compile(rf"{_DAY}\D{{1,12}}{_DAY}")
+_ISO_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_NUMERIC_SPAN = re.compile(
+    r"(?<![\d./-])(\d\d?)[./-] ?(\d\d?)(?:[./-] ?(\d{4})|(?=\.|\s?[–—-]\s?\d\d?[./]))"
+    r"\D{1,12}(\d\d?)[./-] ?(\d\d?)[./-] ?(\d{4})"
+)
 
 
 class Span(NamedTuple):
@@ -52,9 +55,9 @@ def spans_in(line: str) -> Iterator[Span]:
     """Each span from one month to another, by name or by dates."""
     has_dash = re.search("[-–—_/]", line)
     line = " ".join(clauses_of(line))
-    for match in _NUMERIC_SPAN.finditer(line):
-        numbers = [int(part) for part in match.groups() if part]
-        start, end = (day if day[0] > 31 else day[::-1] for day in (numbers[:3], numbers[3:]))
+    for match in _NUMERIC_SPAN.finditer(_ISO_DAY.sub(r"\3.\2.\1", line)):
+        numbers = [int(part) for part in match.groups(match[6])]
+        start, end = numbers[2::-1], numbers[:2:-1]  # year, month and day
         if max(start[1], end[1]) > 12:
             start, end = ([year, month, day] for year, day, month in (start, end))
         months = 12 * (end[0] - start[0]) + end[1] - start[1] + (end[2] > start[2])
