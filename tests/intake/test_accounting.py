@@ -250,6 +250,11 @@ def test_a_total_that_still_holds_what_is_left_out(tmp_path):
     assert asked("total", file, where=["status!=probable"])
 
 
+def test_an_answer_is_no_heading(tmp_path):
+    text = "Twin,Maternal age,Gestation,Year,Outcome\nno,38,39,2022,live\nno,30,40,2022,live\n"
+    assert totals(written(tmp_path, text)) == {"live_cases": 2}
+
+
 def test_a_sheet_of_records_that_were_left_out(tmp_path):
     head = ["year", "maternal_age", "outcome", "diagnosis"]
     kept, more = (

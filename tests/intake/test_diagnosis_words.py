@@ -44,7 +44,8 @@ DOUBTED = {
     "t13 t18 t21": "LD40 ¦ Trisomy ¦ negative for T21, T18, T13 ¦ no trisomy 13, 18 or 21",
 }
 OTHER = (
-    "Q21.0 ¦ P073 ¦ 745.4 ¦ LA02.1 ¦ Spina bifida ¦ Microcefalia ¦ Fendas orais ¦ Gastroschisis"
+    "Other ¦ 7746"
+    " ¦ Q21.0 ¦ P073 ¦ 745.4 ¦ LA02.1 ¦ Spina bifida ¦ Microcefalia ¦ Fendas orais ¦ Gastroschisis"
     " ¦ Turner syndrome ¦ Williams syndrome ¦ Trisomy 16 ¦ 45,X ¦ 47,XXY ¦ 69,XXX ¦ Herzfehler"
     " ¦ 45,XX,der(14;21)(q10;q10) ¦ 45,XY,t(21;21) ¦ 46,XX,t(2;21)(p13;q22) ¦ гидроцефалия"
 )

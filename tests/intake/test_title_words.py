@@ -107,7 +107,7 @@ def test_a_real_footer_filters_nothing():
         " ¦ Notes=suspected sepsis ¦ Notes=duplicate kidney ¦ Notes=not a duplicate"
         " ¦ Notes=suspected, later confirmed ¦ Consent confirmed=no ¦ Outcome=pending"
         " ¦ Country of birth=abroad ¦ Status=provisional ¦ Delivery=normal ¦ Resident=unknown"
-        " ¦ Complete?=Unverified ¦ Other anomalies=suspected"
+        " ¦ residmo=0 ¦ Complete?=Unverified ¦ Other anomalies=suspected"
         " ¦ Notes=VSD ruled out ¦ Karyotype=46,XX,der(14;21)(q10;q10),+21",
     }
 )
@@ -156,7 +156,7 @@ def test_the_words_of_a_rate():
         "months": "Gestation (months) ¦ Meses de gestación ¦ Schwangerschaftsmonat",
         "days": "GA days ¦ Length of pregnancy is given in days",
         "trimesters": "Trimester",
-        None: "Gestation (weeks+days) ¦ Month of birth ¦ Gestation",
+        None: "Gestation (weeks+days) ¦ Month of birth ¦ Terme d'IMG ¦ Gestation",
     }
 )
 def test_gestation_unit(text, meant):
@@ -240,7 +240,7 @@ def test_a_workbook_that_counts_days_from_1904():
         "mother_birth_date": "FECHANACIMIENTOMADRE",
         "maternal_age": "EDADMADRE ¦ Annenin yaşı",
         "father": "EDADPADRE",
-        "gestation_weeks": "EDADGESTACIONAL",
+        "gestation_weeks": "EDADGESTACIONAL ¦ SSW bei Abbruch ¦ Âge gestationnel d'IMG",
         "diagnosis": "CODIGOCIEANOMALIA1 ¦ cid",
         "year": "ANO_NASC",
         None: "Mother ID ¦ Hospital ID ¦ Mother's MRN ¦ Number of cases ¦ Unknown outcome"

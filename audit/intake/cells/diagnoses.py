@@ -50,6 +50,8 @@ def merged(a: Diagnosis, b: Diagnosis) -> Diagnosis:
 def read_diagnosis(text: str) -> Diagnosis:
     if not squash(text).strip("0") or (is_unknown(text) and "#" not in text) or says(text, "no"):
         return Diagnosis()
+    if says(text, "other"):
+        return Diagnosis(other=True)
     if squash(text) in chromosomes():
         return Diagnosis(frozenset({chromosomes()[squash(text)][0]}))
     found = _marks(text)
@@ -89,7 +91,9 @@ def _marks(text: str) -> list[Mark]:
     if not all(mark.meanings for mark in found):
         found = [Mark(frozenset(), m.words) if m.has("bare") else m for m in found]
     for at, mark in enumerate(found):
-        if mark.has("trisomy"):
+        if len(found) == 1 and not mark.meanings and re.fullmatch(r"\d{4,6}", mark.words[0]):
+            found[at] = Mark(frozenset({"anomaly"}), mark.words)  # ICD-9, without its point
+        elif mark.has("trisomy"):
             numbered = any(m.words and m.words[0].isdecimal() for m in found[at + 1 : at + 2])
             vague = {*known_conditions(), "unsure"}
             found[at] = Mark(frozenset({"anomaly"} if numbered else vague), mark.words)

@@ -52,6 +52,8 @@ def standing_of(heading: str, value: str) -> str | None:
         return NORMAL_KARYOTYPE
     if any_has((*about, *said), *_ELSE) or any_has(about, "karyotype"):
         return None
+    if value.isdecimal() and any_has(about, "address"):
+        return None  # the code of a district
     if says(value, "yes") or says(value, "no"):
         return _answered(about, says(value, "yes"))
     if any_has(about, "relative") and not any_has(about, "resident", "non_resident"):

@@ -57,6 +57,11 @@ def states_a_rate(text: str) -> bool:
 def gestation_unit(text: str) -> str | None:
     """`days`, `months` or `trimesters`, by a heading or a note. None for weeks and days."""
     found = marks(text[:300], "units")
-    if any_has(found, "weeks") or not (any_has(found, "gestation") or len(found) < 3):
+    found = [mark for mark in found if mark is found[-1] or not mark.has("last")]
+    if (
+        any_has(found[-1:], "dated")
+        or any_has(found, "weeks")
+        or not (any_has(found, "gestation") or len(found) < 3)
+    ):
         return None
     return next((unit for unit in ("days", "months", "trimesters") if any_has(found, unit)), None)

@@ -104,6 +104,8 @@ def _is_data(line: Line, above: list[Line]) -> bool:
     previous = next((other for other in reversed(above) if len(other.cells) > 1), None)
     left = min(previous.cells) if previous else 0
     under_a_key = previous is not None and names_a_key(previous.cells[left]) and left in line.cells
+    if previous and _only_answers(line, previous):
+        return True
     if says(texts[0], "pivot_corner") or (min(line.cells) < left and names_a_key(texts[0])):
         return False
     if under_a_key and not names_a_key(line.cells[left]):
@@ -116,6 +118,17 @@ def _is_data(line: Line, above: list[Line]) -> bool:
     return (
         any((is_value(text) and not text.isalpha()) or _DATE.match(text) for text in texts)
         or sum(map(looks_like_age, texts)) == 1
+    )
+
+
+def _only_answers(line: Line, above: Line) -> bool:
+    """Under a row of headings, "no" is an answer, and does not head a column of numbers."""
+    keys = [text for text in line.cells.values() if names_a_key(text)]
+    return (
+        bool(keys)
+        and all(says(text, "yes") or says(text, "no") for text in keys)
+        and sum(map(names_a_key, above.cells.values())) > 1
+        and not runs_across(line)
     )
 
 

@@ -118,6 +118,12 @@ def _is_date_of_birth(spelled: Sequence[str]) -> bool:
     return look_up("headings", text) == "date"
 
 
+def _is_length_of_a_termination(heading: str, found: Terms) -> bool:
+    """`SSW bei Abbruch`, but not `Terminations by gestation`."""
+    is_plain = found.meanings == {"gestation", "termination"} and not found.rest
+    return is_plain and marks(heading, "terms")[0].has("gestation")
+
+
 def _is_only_diagnosis(heading: str) -> bool:
     """`Código CIE anomalía`: a classification's name, and no word of anything else."""
     found = marks(heading, "terms")
@@ -150,6 +156,8 @@ def _role_from_terms(heading: str, found: Terms) -> Role | None:
         return Role("diagnosis", Evidence.WORDS)
     if found.has("father"):
         return Role("father") if found.has("age") and not found.has("ratio") else None
+    if _is_length_of_a_termination(heading, found):
+        return _gestation(heading, found, Evidence.WORDS)
     if found.has("ratio", "total", "piece", "unknown_outcomes", *OUTCOME_TERMS, *CASE_TERMS):
         return None
     if found.has("gestation"):
