@@ -26,6 +26,7 @@ from audit.intake.plan.saved import open_plan
 from audit.intake.plan.told import ReadingOptions, Told
 from audit.names import name_key, tidy_name
 from audit.reference.anomalies.lists import ConditionList
+from audit.reference.conditions import condition as described
 from audit.reference.conditions import conditions
 from audit.store import connection as database
 from audit.store.details import read_list_entries
@@ -178,7 +179,8 @@ def _with_known_condition(study: Study) -> Study:
     by_key = {name_key(name): name for name in (*conditions(), *stored)}
     key = name_key(study.condition)
     entries = read_list_entries(study.stored.connection).filter(pl.col("condition").is_in(stored))
-    by_name = {name_key(name): its for name, its in entries.select("name", "condition").rows()}
+    by_name = {name_key(described(its).name): its for its in stored}
+    by_name |= {name_key(name): its for name, its in entries.select("name", "condition").rows()}
     if found := by_key.get(key) or by_name.get(key):
         return _with_list_notes(replace(study, condition=found))
     nearest = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7)

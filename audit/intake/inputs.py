@@ -16,6 +16,7 @@ from audit.intake.grids.frames import frame_grid, frame_sha256
 from audit.intake.grids.grid import Grid
 from audit.intake.grids.source import Bytes, opened
 from audit.intake.plan.saved import SavedPlan, bundled_plans
+from audit.intake.plan.told import Told
 
 Input = str | os.PathLike[str] | pl.DataFrame
 Positions = Mapping[str, tuple[int, int]]
@@ -31,7 +32,7 @@ class Opened(NamedTuple):
 
 
 def open_input(
-    given: Input, frame_name: str, encoding: str | None, plan: SavedPlan | None, stack: ExitStack
+    given: Input, frame_name: str, told: Told, plan: SavedPlan | None, stack: ExitStack
 ) -> Opened:
     """A file stays open until `stack` closes."""
     if isinstance(given, pl.DataFrame):
@@ -41,9 +42,9 @@ def open_input(
         raise OptionError(f"An input is a path or a polars DataFrame, not {type(given).__name__}.")
     source = stack.enter_context(opened(given))
     positions = _positions(source, plan)
-    return Opened(
-        source.place.file, source.sha256, open_grids(source, encoding, positions), positions
-    )
+    keys = [heading for key in told.match_on for heading in key.split("=")]
+    grids = open_grids(source, told.encoding, positions, keys)
+    return Opened(source.place.file, source.sha256, grids, positions)
 
 
 def _positions(source: Bytes, plan: SavedPlan | None) -> Positions:

@@ -75,7 +75,7 @@ def _opened(
     for number, given in enumerate(inputs, start=1):
         name = f"data frame {number}" if len(inputs) > 1 else "data frame"
         try:
-            file = open_input(given, name, told.encoding, saved, stack)
+            file = open_input(given, name, told, saved, stack)
         except InputError as error:
             found += findings_in(error)
             continue

@@ -169,6 +169,26 @@ def test_no_record_is_taken_for_a_heading(match):
     assert found == {"a | b": 1, "a": 1}
 
 
+def test_one_column_of_identifiers_with_spaces(match):
+    lists = {"a": "NHS number¶943 476 5919¶943 476 5920", "b": "nhs_number¶9434765919"}
+    assert match("nhs number", **lists)[0] == {"a | b": 1, "a": 1}
+
+
+def test_a_key_is_never_stored_as_a_registry():
+    lists = {"a": pl.DataFrame({"registry": ["R1", "R2"]}), "b": pl.DataFrame({"registry": ["R1"]})}
+    result = audit.recapture(list=lists, match_on="registry")
+    assert result.select("registry", "seen").rows() == [("Unnamed registry", 2)]
+
+
+def test_any_condition_of_a_list():
+    lists = {
+        "a": pl.DataFrame({"id": ["k1", "k2", "k3"], "diagnosis": ["Q05.9", "Q05.9", "Q90"]}),
+        "b": pl.DataFrame({"id": ["k1", "k4"], "diagnosis": "Q05.2", "sampled": "2020-01-02"}),
+    }
+    options = {"conditions": "eurocat", "condition": "spina bifida"}
+    assert audit.recapture(list=lists, match_on="id", **options)["seen"].to_list() == [3]
+
+
 def test_keys_that_nearly_match_do_not_and_are_told(match):
     found, notes = match(a="id¶0071¶x-2¶y3", b="id¶71¶x2¶y3")
     assert found == {"a | b": 1, "a": 2, "b": 2}

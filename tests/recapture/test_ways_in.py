@@ -182,14 +182,17 @@ def test_refusals(files, words, message):
     assert not list(Path().glob("x.*"))
 
 
-@pytest.mark.parametrize("way", ["records", "one column", "table"])
+@pytest.mark.parametrize("way", WAYS)
 def test_a_saved_plan_keeps_the_sources(files, way):
     inputs, options = WAYS[way]
     audit.inspect(*inputs, save_plan="plan.toml", **options)
-    assert_same(audit.recapture(*inputs, plan="plan.toml"), audit.recapture(*inputs, **options))
+    kept = {name: value for name, value in options.items() if name != "source"}
+    assert_same(
+        audit.recapture(*inputs, plan="plan.toml", **kept), audit.recapture(*inputs, **options)
+    )
 
 
-def test_replace_and_undo():
+def test_replace_undo_append_and_export():
     hunan = pl.read_csv(EXAMPLES / "hunan_two_systems.csv")
     options = {"source": hunan.columns[:2], "year": 2005}
     audit.load(hunan, **options)
@@ -200,3 +203,6 @@ def test_replace_and_undo():
     assert audit.recapture()["seen"].to_list() == [114]
     audit.undo(2)
     assert audit.recapture()["total"].to_list() == [approx(68.05, abs=0.005)]
+    audit.load(hunan.head(1).with_columns(count=3), append=True, **options)
+    audit.export("export.csv")
+    assert audit.recapture("export.csv")["seen"].to_list() == [60]

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from statistics import mode
 
@@ -29,7 +29,7 @@ from audit.intake.grids.grid import (
 from audit.intake.grids.source import Bytes
 from audit.intake.grids.stray_rows import with_stray_rows_split
 from audit.intake.log import refusal
-from audit.intake.vocabulary import look_up, terms
+from audit.intake.vocabulary import look_up, squash, terms
 
 _DELIMITERS = "\t;|,"
 _SPACES = " "
@@ -43,7 +43,7 @@ _ENDS_IN_DIGIT = re.compile(r"\d\W*$")
 _OPEN_QUOTE = "Close the quotation mark, or remove it."
 
 
-def text_grid(source: Bytes, encoding: str | None) -> Grid:
+def text_grid(source: Bytes, encoding: str | None, keys: Sequence[str] = ()) -> Grid:
     remarks = Remarks()
     chunks = utf8_chunks(source, encoding, remarks)
     first = next(chunks)
@@ -51,6 +51,8 @@ def text_grid(source: Bytes, encoding: str | None) -> Grid:
     sample = first[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
     lines = [line[:20_000] for line in sample if line.strip()][:_SAMPLE_LINES]
     delimiter = declared[1].decode() if declared else _delimiter(lines)
+    if delimiter == _SPACES and set(map(squash, keys)) & set(map(squash, lines)):
+        delimiter = ","  # one column of identifiers, which may hold spaces
     started = [chain([first], chunks)]
 
     def read() -> Iterator[pl.DataFrame]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Sequence
 
 from audit.errors import InputError
 from audit.intake.grids.delimited import text_grid
@@ -30,9 +31,15 @@ _SIGNATURES = {
 
 
 def open_grids(
-    source: Bytes, encoding: str | None = None, positions: Positions | None = None
+    source: Bytes,
+    encoding: str | None = None,
+    positions: Positions | None = None,
+    keys: Sequence[str] = (),
 ) -> list[Grid]:
-    """Every sheet, hidden ones too. With `positions`, text is of fixed width."""
+    """Every sheet, hidden ones too. With `positions`, text is of fixed width.
+
+    Text with a line that is just one of the headings in `keys` is not split at its spaces.
+    """
     # Each library is imported only for a file that needs it.
     match kind := _format(source):
         case "workbook":
@@ -52,7 +59,7 @@ def open_grids(
         case "text" if positions:
             return [fixed_width_grid(source, encoding, positions)]
         case "text":
-            return [text_grid(source, encoding)]
+            return [text_grid(source, encoding, keys)]
     from audit.intake.grids.packages import package_grid
 
     return [package_grid(source, encoding, kind)]

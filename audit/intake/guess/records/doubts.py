@@ -31,9 +31,13 @@ _MONTHS_OF_PREGNANCY = range(1, 11)
 
 def doubts_on_fields(table: Table) -> Iterator[Question]:
     unread = [column for column in table.having(OPEN) if column.sample]
-    for check in (_dates, _age, _year, _outcome, _flags, _diagnoses, _counts):
-        if check is not _age or not gives_sources_alone(table):
-            yield from check(table, unread)
+    yield from _dates(table, unread)
+    if not gives_sources_alone(table):
+        yield from _age(table, unread)
+    if not table.told.match_on:  # lists with no years are safely pooled
+        yield from _year(table, unread)
+    for check in (_outcome, _flags, _diagnoses, _counts):
+        yield from check(table, unread)
     yield from _gestation(table)
 
 

@@ -13,7 +13,7 @@ from audit.intake.layout.edits import told_columns
 from audit.intake.layout.headings import Evidence
 from audit.intake.layout.table import NoTable, Table
 from audit.intake.log import quoted
-from audit.intake.plan.roles import PRIVATE_ROLES, UNREAD
+from audit.intake.plan.roles import PRIVATE_ROLES
 from audit.intake.vocabulary import terms
 from audit.questions import option_text
 
@@ -21,11 +21,13 @@ _FOR_THE_RATIO = ("maternal_age", "mother_birth_date", "gestation_weeks", "fathe
 
 
 def with_sources(table: Table) -> tuple[Table, list[Finding]]:
-    """Afterwards a table of combinations has its `count`, and keys have no other open role."""
+    """Afterwards a table of combinations has its `count`, and each key has a role."""
     if not table.having("source") and not table.told.match_on:
         return table, []
     keys = key_columns(table)
-    table = table.changed((c for c in keys if c.role in (OPEN, UNREAD)), role="id", told=True)
+    # Only beside another can a key be a year or a registry too; alone, it would be stored as one.
+    ids = [c for c in keys if len(keys) == 1 or not _is_also_a_field(c)]
+    table = table.changed(ids, role="id", told=True)
     found = list(_missing_sources(table))
     if not keys and not table.told.records and not table.is_planned:
         table, questions = _with_count(table)
@@ -34,6 +36,12 @@ def with_sources(table: Table) -> tuple[Table, list[Finding]]:
         reason = "not needed for capture-recapture"
         table = table.changed(table.having(*_FOR_THE_RATIO), role="ignore", reason=reason)
     return table, found
+
+
+def _is_also_a_field(column: Column) -> bool:
+    if column.role in ("registry", "diagnosis", "condition"):
+        return column.evidence <= Evidence.NAME  # a mere "code" or "postcode" is no registry
+    return column.role in ("year", "date", "outcome", "ignore")
 
 
 def gives_sources_alone(table: Table) -> bool:

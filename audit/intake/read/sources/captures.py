@@ -43,6 +43,9 @@ def read_sources(
     if stops(found):
         return [], found
     cases = cases.filter(pl.col("knew").list.len() > 0, pl.col("cases") > 0)
+    if cases.is_empty() and all(its.sources_alone for its in plans):
+        remedy = "Check the diagnoses, the sources' columns and any --where."
+        return [], [Fault(plans[0].place, "No row is a case that a source knew.", remedy)]
     cases = cases.rename({"conditions": "condition"}).explode("condition", empty_as_null=False)
     cases = _with_one_spelling(cases).with_columns(age_from=None, age_to=None)
     files = tuple(dict.fromkeys(its.place.file for its in plans if its.sources or its.match_on))

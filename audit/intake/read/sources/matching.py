@@ -5,21 +5,20 @@ Keys match exactly, but for case and spacing. No message here shows one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from audit.errors import Fault
-from audit.intake.cells.distinct import Distinct
-from audit.intake.findings import Finding, Skipped, rows_text
-from audit.intake.grids.grid import Grid, is_error
+from audit.intake.findings import Finding
+from audit.intake.grids.grid import Grid
 from audit.intake.plan.model import TablePlan
 from audit.intake.read.filters import filtered
 from audit.intake.read.records.reader import Records
 from audit.intake.read.records.selection import IS_CASE, account_of, with_reasons
+from audit.intake.read.sources import keys
 from audit.intake.read.sources.cases import CASES, cells_of, identifying, private_cells
 from audit.intake.read.sources.marks import NAMES, with_sources
-from audit.intake.vocabulary import says
 from audit.text import counted, listed
 from audit.years import period_text
 
@@ -27,8 +26,6 @@ _UNMATCHED = (
     "Keys are matched exactly, but for case and spacing. A case whose key is unmatched, through a "
     "slip in one file, counts twice and inflates the total."
 )
-_LONGEST_PLACEHOLDER = 25
-_BETWEEN_PARTS = "\x1f"
 
 # What a row says of its case: that it is one; that it has this diagnosis, and no more; that it
 # has none of the conditions; or that it is outside the count, as a miscarriage is.
@@ -51,10 +48,10 @@ def matched_cases(
     plans = [records.plan for records, _ in tables]
     # Registries may use the same numbers, so where every file names them, they are part of the key.
     if all(plan.one("registry") for plan in plans):
-        rows = _keyed_by_registry(rows)
-    found += _account_of_keys(rows, plans, in_lists=bool(lists))
+        rows = keys.keyed_by_registry(rows)
+    found += keys.account_of_keys(rows.filter(_IS_LISTED), plans, in_lists=bool(lists))
     rows = rows.drop_nulls("key")
-    found += _near_matches(rows.filter(_IS_LISTED))
+    found += keys.near_matches(rows.filter(_IS_LISTED))
     cases, notes = _joined(rows)
     cases, doubts = _placed(cases, rows, plans)
     return cases.with_columns(cases=1.0).select(CASES), [*found, *notes, *doubts, _UNMATCHED]
@@ -83,9 +80,7 @@ def _rows(
     kept = pl.col("row").is_in(filtered(plan, cells)[0]["row"].implode())
     rows = cells.join(cases, on="row", how="left", maintain_order="left").with_columns(
         _STANDING.fill_null(pl.when(kept).then(pl.lit(_OTHER)).otherwise(pl.lit(_OUTSIDE))),
-        key=pl.concat_str(
-            [_key(cells[letter]) for letter in plan.match_on], separator=_BETWEEN_PARTS
-        ),
+        key=keys.key_of(cells[letter] for letter in plan.match_on),
         private=private_cells(identifying(plan)),
         diagnosed=pl.lit(plan.has_diagnoses),
     )
@@ -98,68 +93,6 @@ def _rows(
         rows = rows.join(marked.select("row", "knew", "searched"), on="row", how="left")
         found += more
     return rows.drop(cells.columns[1:]), found
-
-
-def _key(cells: pl.Series) -> pl.Series:
-    """Null where a cell is blank, or says that it is not known."""
-    keys = cells.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"[\s\p{Cf}]", "")
-    wordy = cells.set(
-        cells.str.contains(r"[1-9]") | (cells.str.len_chars() > _LONGEST_PLACEHOLDER), None
-    )
-    unknown = Distinct(wordy).where(lambda text: text and (says(text, "unknown") or is_error(text)))
-    return keys.set(unknown | ~keys.str.contains(r"[\p{L}\p{N}&&[^0]]"), None)
-
-
-def _keyed_by_registry(rows: pl.DataFrame) -> pl.DataFrame:
-    """A row that is no case has no registry here, so it speaks for its key if only one has that."""
-    named = pl.col("registry").drop_nulls()
-    its = pl.when(named.n_unique() == 1).then(named.first()).over("key")
-    registry = pl.coalesce("registry", its, pl.lit(""))
-    return rows.with_columns(key=pl.concat_str("key", registry, separator=_BETWEEN_PARTS))
-
-
-def _account_of_keys(
-    rows: pl.DataFrame, plans: list[TablePlan], in_lists: bool
-) -> Iterator[Finding]:
-    rows = rows.filter(_IS_LISTED).with_columns(
-        repeat=pl.col("key").is_not_null() & ~pl.struct("key", "knew").is_first_distinct()
-    )
-    for number, plan in enumerate(plans):
-        own = rows.filter(table=number)
-        keyless = own.filter(pl.col("key").is_null())["row"].to_list()
-        repeats = own.filter("repeat")["row"].to_list()
-        source = f" ({own['knew'][0][0]})" if in_lists and own.height else ""
-        tallies = (
-            counted(own.height, "row") + " of cases",
-            _tally(keyless, "with no key", "left out"),
-            _tally(repeats, "with a repeated key", "counted once"),
-        )
-        yield f"{plan.place}{source}: {'; '.join(tallies)}."
-        if keyless:
-            yield Skipped(plan.at(keyless[0]), "records with no key", len(keyless))
-        if own.height and len(keyless) == own.height:
-            yield Fault(plan.place, "No row has a key.", "Check the columns of --match-on.")
-
-
-def _tally(rows: list[int], what: str, fate: str) -> str:
-    return f"{len(rows):,} {what}, {fate} ({rows_text(rows)})" if rows else f"0 {what}"
-
-
-def _near_matches(rows: pl.DataFrame) -> Iterator[str]:
-    """Spreadsheets drop leading zeros, and people write dashes and accents as they please."""
-    loose = (
-        pl.col("key")
-        .str.normalize("NFD")
-        .str.replace_all(rf"\.0+($|{_BETWEEN_PARTS})", "${1}")
-        .str.replace_all(rf"[^\p{{L}}\p{{N}}{_BETWEEN_PARTS}]", "")
-        .str.replace_all(r"(^|\D)0+(\d)", "${1}${2}")
-    )
-    alike = rows.group_by(loose.alias("loose")).agg(pl.col("key", "table").n_unique())
-    if count := alike.filter(pl.col("key") > 1, pl.col("table") > 1).height:
-        yield (
-            f"{counted(count, 'key')} would match but for leading zeros, punctuation or accents, "
-            "and did not. Write the keys alike in every file, or the total will be too high."
-        )
 
 
 def _joined(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
@@ -188,9 +121,9 @@ def _joined(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
         pl.col("knew").list.explode(empty_as_null=False).unique(),
         years=pl.col("year_from").drop_nulls().n_unique(),
     )
-    keys = said.filter(_IS_LISTED.any().over("key"))
-    gone = keys.join(joined, on="key", how="anti")
-    claimed = keys.filter("diagnosed").group_by("key").agg(pl.col("conditions").n_unique())
+    met = said.filter(_IS_LISTED.any().over("key"))
+    gone = met.join(joined, on="key", how="anti")
+    claimed = met.filter("diagnosed").group_by("key").agg(pl.col("conditions").n_unique())
     tallies = {
         "left out, as another file gives another diagnosis, a miscarriage or a row that --where "
         "leaves out": gone.filter("counts")["key"].n_unique(),
