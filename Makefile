@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint docs translations disclosure bench alarms birth-limits recapture-limits kills wheel installs floors pdf-engine pango chromium
+.PHONY: demo serve test lint docs translations disclosure bench alarms anomaly-power birth-limits recapture-limits kills wheel installs floors pdf-engine pango chromium
 
 demo: .venv/.installed pdf-engine
 	@$(BIN)/registry-audit demo -o demo
@@ -34,6 +34,9 @@ bench: .venv/.installed .venv/peer/.installed .venv/released/.installed pango
 
 alarms: .venv/.installed-dev
 	REGISTRIES=2000 $(BIN)/pytest -q -s tests/ascertainment/test_check_power.py
+
+anomaly-power: .venv/.installed-dev
+	REGISTRIES=1000 $(BIN)/pytest -q -s tests/anomalies/test_power.py
 
 birth-limits: .venv/.installed-dev
 	$(BIN)/python -m tests.prevalence.coverage

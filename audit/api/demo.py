@@ -1,5 +1,6 @@
 """The bundled data, from loading to reports."""
 
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -14,6 +15,7 @@ from audit.report.pdf import choose_engine
 from audit.result import Result
 
 _BUNDLED = ("british-columbia", "worked-example", "programmes")
+_LIST = "eurocat"
 _FIRST_YEAR_OF_CASES, _LAST_YEAR = 2015, 2024
 
 
@@ -30,8 +32,9 @@ def demo(folder: PathLike = "demo") -> Result:
     db = load_demo(home)
     ratios = aoe(db=db)
 
-    simulated = home / "simulated.csv"
-    write_csv(_simulated_registry(), simulated)
+    simulated = [home / "simulated.csv", home / "simulated-births.csv"]
+    for table, file in zip(_simulated_registry(), simulated, strict=True):
+        write_csv(table, file)
     form, notes = "pdf", list(ratios.notes)
     try:
         choose_engine()
@@ -40,7 +43,7 @@ def demo(folder: PathLike = "demo") -> Result:
         notes.append(f"The reports are HTML. {error}")
     reports = [home / f"{name}.{form}" for name in ("audit", "annual-simulated", "comparison")]
     write_report(db=db, registry="British Columbia", output=reports[0])
-    write_report(simulated, years=_LAST_YEAR, output=reports[1])
+    write_report(simulated, conditions=_LIST, years=_LAST_YEAR, output=reports[1])
     write_report(
         home / "programmes.csv",
         title="The programmes of Leoncini and others 2010",
@@ -68,11 +71,12 @@ def load_demo(home: Path, shown_as: Path | None = None) -> Path:
     return db
 
 
-def _simulated_registry() -> pl.DataFrame:
-    """Births for decades, cases for ten years, and the last year's terminations still coming in."""
-    years, is_last = (1960, _LAST_YEAR), pl.col("year") == _LAST_YEAR
-    earlier = simulate(births=60_000, years=years).remove(is_last)
-    late = simulate(births=60_000, years=years, ascertainment_terminations=0.35).filter(is_last)
-    cases = pl.col(r"^(.*_cases|terminations.*)$")
-    registering = pl.col("year") >= _FIRST_YEAR_OF_CASES
-    return pl.concat([earlier, late]).with_columns(pl.when(registering).then(cases))
+def _simulated_registry() -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Case records for ten years, and births for decades. A third of the heart defects are missed,
+    and the last year's terminations are still coming in."""
+    registry = partial(simulate, births=60_000, conditions=_LIST, shortfall={"chd": 0.33})
+    earlier = registry(years=(1960, _LAST_YEAR - 1))
+    late = registry(years=_LAST_YEAR, ascertainment_terminations=0.35)
+    records = pl.concat([earlier, late]).filter(pl.col("year") >= _FIRST_YEAR_OF_CASES)
+    births = pl.concat([earlier.tables["births"], late.tables["births"]])
+    return records.drop("case_id").with_row_index("case_id", offset=1), births

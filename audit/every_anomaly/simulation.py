@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from audit.ascertainment.method import Method
 from audit.ascertainment.simulation import SIMULATED_AGES, Scenario, outcome_means, simulated_births
@@ -17,6 +18,8 @@ from audit.reference.anomalies.traits import traits
 from audit.reference.conditions import conditions
 from audit.stats.intervals import Floats
 from audit.stats.standardise import PER
+
+Whole = NDArray[np.int64]
 
 _MOST_RECORDS = 20_000_000
 _OUTCOMES = {
@@ -59,16 +62,7 @@ def simulate_records(
         for key, known in conditions().items()
         if known.rates and key in register.entries
     }
-    complete = Scenario(terminations=scenario.terminations)
-    mix = CaseMix(
-        register,
-        {
-            key: PER
-            * sum(m.sum() for m in _trisomy_means(key, births, complete).values())
-            / births.sum()
-            for key in by_age
-        },
-    )
+    mix = CaseMix(register, {key: _prevalence(key, births, scenario) for key in by_age})
     if sum(mix.per_10000.values()) * births.sum() / PER > _MOST_RECORDS:
         raise OptionError(f"That would be over {_MOST_RECORDS:,} records. Ask for fewer --births.")
     kinds = [
@@ -76,25 +70,33 @@ def simulate_records(
         for kind in _kinds(mix, by_age, births, scenario)
         for case, chance in _as_recorded(kind.case, mix, shortfalls)
     ]
-    cells, numbers = [], []
-    for number, kind in enumerate(kinds):
-        running = kind.running
-        count = random.poisson(running[-1] * kind.share)
-        cells.append(running.searchsorted(random.uniform(0, running[-1], count), side="right"))
-        numbers.append(np.full(count, number))
-    unit, age = np.divmod(np.concatenate(cells), len(AGES))
-    records = pl.concat(
-        [
-            units[unit].with_columns(maternal_age=AGES[age]),
-            _described(kinds)[np.concatenate(numbers)],
-        ],
-        how="horizontal",
-    )
-    records = records.sample(fraction=1, shuffle=True, seed=seed).sort(
-        units.columns, maintain_order=True
-    )
+    cell, number = _drawn(kinds, counted.ravel(), random)
+    unit, age = np.divmod(cell, len(AGES))
+    records = units[unit].with_columns(maternal_age=AGES[age]).hstack(_described(kinds)[number])
     counts = as_cells(units, SIMULATED_AGES, births=counted).rename({"age": "maternal_age"})
     return Simulated(records.with_row_index("case_id", offset=1), counts)
+
+
+def _drawn(kinds: list[_Kind], births: Whole, random: np.random.Generator) -> tuple[Whole, Whole]:
+    """Each case's cell of `births` and its kind, in order of the cells."""
+    numbers = random.poisson([kind.running[-1] * kind.share for kind in kinds])
+    cell = np.concatenate(
+        [
+            kind.running.searchsorted(random.uniform(0, kind.running[-1], number), side="right")
+            for kind, number in zip(kinds, numbers, strict=True)
+        ]
+    )
+    order = np.lexsort((random.random(len(cell)), cell))
+    cell, kind = cell[order], np.repeat(np.arange(len(kinds)), numbers)[order]
+    # An age with one birth cannot have two cases.
+    fits = np.arange(len(cell)) - cell.searchsorted(cell) < births[cell]
+    return cell[fits], kind[fits]
+
+
+def _prevalence(key: str, births: Floats, scenario: Scenario) -> float:
+    """A trisomy's, per 10,000, with none missed."""
+    means = _trisomy_means(key, births, Scenario(terminations=scenario.terminations))
+    return float(PER * sum(its.sum() for its in means.values()) / births.sum())
 
 
 def _trisomy_means(key: str, births: Floats, scenario: Scenario) -> dict[str, Floats]:

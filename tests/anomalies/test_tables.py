@@ -237,3 +237,15 @@ def test_a_malformed_benchmark(tmp_path, text, named):
         )
     with pytest.raises(audit.DataError, match="goes with the list nbdpn"):
         audit.anomalies("table.csv", conditions="eurocat", against="us-2004-2006")
+
+
+def test_conditions_across_the_top(tmp_path):
+    table = "year,births,Spina bifida,Down syndrome\n2019,10000,5,20\n2020,10000,4,22\n"
+    result = audit.anomalies(written(tmp_path, table), conditions="eurocat")
+    assert by_key(result, "cases") == {"spina_bifida": 9, "t21": 42}
+
+
+def test_cases_with_no_condition_are_not_taken_for_down_syndrome(tmp_path):
+    table = "year,condition,live_cases,births\n2020,,4,1000\n2020,vsd,3,1000\n"
+    with pytest.raises(audit.InputError, match=r"row 2.*no condition"):
+        audit.anomalies(written(tmp_path, table), conditions="eurocat")

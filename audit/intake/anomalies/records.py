@@ -136,23 +136,26 @@ def by_condition(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The counts by period, age and condition; and by period those that are `genetic` too.
 
-    `cases` has a row for each case, with the `measure` of its outcome.
+    `cases` has a row for each case, with its `measure` as one of the `OUTCOMES`, in their order.
     """
     members = Classifier(register).members(*_marks(cases))
     nobody = np.zeros(len(cases), dtype=bool)
     is_chromosomal = members.get(CHROMOSOMAL, nobody)
     kind = (members.get(GENETIC, nobody) | is_chromosomal).astype(np.intp) + is_chromosomal
-    measure = cases["measure"].cast(pl.Enum(OUTCOMES)).to_physical().to_numpy()
+    measure = cases["measure"].to_physical().to_numpy()
     (cells, cell), (periods, period) = _numbered(cases, [*PERIOD, *AGE]), _numbered(cases, PERIOD)
     kinds = pl.DataFrame({"genetic": _GENETIC})
     periods = periods.join(kinds, how="cross", maintain_order="left_right")
-    slots = [(cells, cell), (periods, period * len(_GENETIC) + kind)]
-    slots = [(labels, number * len(OUTCOMES) + measure) for labels, number in slots]
-    by_age, genetic = (
-        pl.concat(_counted(labels, slot[members[key]], key) for key in keys)
-        for labels, slot in slots
+    by_age, by_kind = (
+        cell * len(OUTCOMES) + measure,
+        (period * len(_GENETIC) + kind) * len(OUTCOMES) + measure,
     )
-    return by_age, genetic.drop_nulls("genetic")
+    counts, genetic = [], []
+    for key in keys:
+        its = np.flatnonzero(members.pop(key))
+        counts.append(_counted(cells, by_age[its], key))
+        genetic.append(_counted(periods, by_kind[its], key).drop_nulls("genetic"))
+    return pl.concat(counts, rechunk=False), pl.concat(genetic)
 
 
 def _numbered(cases: pl.DataFrame, keys: list[str]) -> tuple[pl.DataFrame, np.ndarray]:
@@ -166,6 +169,6 @@ def _numbered(cases: pl.DataFrame, keys: list[str]) -> tuple[pl.DataFrame, np.nd
 
 def _counted(labels: pl.DataFrame, slots: np.ndarray, key: str) -> pl.DataFrame:
     counts = np.bincount(slots, minlength=len(labels) * len(OUTCOMES)).reshape(-1, len(OUTCOMES))
-    filled = np.flatnonzero(counts.any(axis=1))
-    outcomes = pl.DataFrame(counts[filled].astype(float), list(OUTCOMES), orient="row")
+    filled = np.flatnonzero(counts @ np.ones(len(OUTCOMES), dtype=counts.dtype))
+    outcomes = map(pl.Series, OUTCOMES, np.array(counts[filled].T, dtype=float, order="C"))
     return labels[filled].with_columns(*outcomes, condition=pl.lit(key))

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from audit.dataset import AGE, OUTCOMES, PERIOD
+from audit.errors import Fault
 from audit.intake.cells.ages import ALL
 from audit.intake.details import as_piece
 from audit.intake.entries import TOTAL, Piece
-from audit.intake.findings import Finding, Remark
+from audit.intake.findings import Finding, Remark, one_for_all
 from audit.intake.log import quoted
 from audit.intake.plan.model import TablePlan
 from audit.questions import option_text
@@ -27,7 +28,7 @@ def by_list(
     plan: TablePlan, register: ConditionList, pieces: list[Piece]
 ) -> tuple[list[Piece], list[Finding]]:
     """One table's pieces, with the listings of its cases. A condition's own births go there."""
-    read = list[Piece]()
+    read, found = list[Piece](), list[Finding]()
     for frame, origin in pieces:
         has_cases = not set(OUTCOMES).isdisjoint(frame.columns)
         listings = frame.select(*PERIOD, "condition").drop_nulls("condition").unique()
@@ -38,13 +39,22 @@ def by_list(
             frame = frame.with_columns(pl.when(~is_own).then("births"))
         read.append((frame, origin))
         if has_cases:
+            found += _unlabelled(plan, frame)
             listings = listings.filter(
                 pl.col("registry").ne_missing(TOTAL), pl.col("year_from").ne_missing(ALL)
             )
             listings = listings.with_columns(list=pl.lit(register.name), genetic_known=False)
             read.append(as_piece("listings", listings, origin))
     names = (name for frame, _ in pieces for name in frame["condition"].unique(maintain_order=True))
-    return read, [*_on_unknown_names(plan, register, list(dict.fromkeys(names)))]
+    return read, [*found, *_on_unknown_names(plan, register, list(dict.fromkeys(names)))]
+
+
+def _unlabelled(plan: TablePlan, frame: pl.DataFrame) -> Iterator[Finding]:
+    """By a list, no condition is the default."""
+    counted = pl.any_horizontal(pl.col(name) > 0 for name in OUTCOMES if name in frame.columns)
+    blank, column = frame.filter(pl.col("condition").is_null(), counted), plan.one("condition")
+    problem = "These cases have no condition."
+    return one_for_all(blank, lambda row: Fault(plan.at(row["row"], column), problem, "Name it."))
 
 
 def _has_own_births(frame: pl.DataFrame, register: ConditionList) -> pl.Series:

@@ -18,6 +18,7 @@ from audit.every_anomaly.table import AnomalySettings, anomaly_table
 from audit.every_anomaly.tree import list_notes
 from audit.every_anomaly.verdicts import with_verdicts
 from audit.reference.anomalies.lists import GENETIC
+from audit.reference.anomalies.traits import chromosomal_conditions
 from audit.report.plan import Plan
 from audit.result import Result
 from audit.stats.standardise import PER
@@ -104,7 +105,8 @@ def _table(study: Study, plan: Plan) -> Result | None:
 
 
 def _released(table: pl.DataFrame, plan: Plan) -> pl.DataFrame:
-    others = pl.when(pl.col("system") != GENETIC).then(pl.col("cases") - pl.col("genetic_cases"))
+    is_genetic = (pl.col("system") == GENETIC) | pl.col("condition").is_in(chromosomal_conditions())
+    others = pl.when(~is_genetic).then(pl.col("cases") - pl.col("genetic_cases"))
     exact = table.with_columns(other_cases=others)
     rows = plan.gate.counts(exact, _BESIDE_THE_COUNTS, _COUNTS)
     for count, rate in (("cases", "total"), ("other_cases", "other")):

@@ -109,7 +109,7 @@ def _charts(found: Anomalies, names: dict[str, str]) -> Iterator[Block]:
 def _most_telling(rows: pl.DataFrame, *, systems_alone: bool) -> pl.DataFrame:
     """As many conditions as a page holds: the systems, those that stand out, then the commonest."""
     conditions = rows.group_by("condition", maintain_order=True).agg(
-        system=IS_SYSTEM.any(), stands_out=STANDS_OUT.any(), size=pl.median("expected")
+        system=IS_SYSTEM.any(), stands_out=STANDS_OUT.any(), size=pl.max("expected")
     )
     conditions = conditions.filter((pl.col("size") >= _ENOUGH_EXPECTED) | pl.col("stands_out"))
     if systems_alone and conditions["system"].any():

@@ -8,6 +8,7 @@ import polars as pl
 
 from audit.dataset import AGE, DEFAULT_CONDITION, OUTCOMES, PERIOD, TERMINATIONS
 from audit.errors import OptionError
+from audit.intake.anomalies.marks import MARKS
 from audit.intake.anomalies.records import by_condition, knows_genetic, registered
 from audit.intake.details import as_piece
 from audit.intake.entries import Origin, Piece
@@ -79,7 +80,9 @@ def _piece(rows: pl.DataFrame, counts: pl.DataFrame, tables: list[Records]) -> I
             "--age-definition reached cannot apply to some files of records and not others."
         )
     files = tuple(dict.fromkeys(plan.place.file for plan in plans))
-    rows = rows.sort(*PERIOD, *AGE, nulls_last=True).with_columns(row=pl.lit(None, pl.UInt32))
+    if not plans[0].conditions or not rows["condition"].count():  # by a list they come in order
+        rows = rows.sort(*PERIOD, *AGE, nulls_last=True)
+    rows = rows.with_columns(row=pl.lit(None, pl.UInt32))
     yield rows, Origin(plans[0].place, ages_reached=reached.pop(), files=files)
 
 
@@ -110,8 +113,9 @@ def _by_list(
 ) -> Iterator[Piece]:
     plans = [tables[number].plan for number in counts["table"].unique().sort()]
     keys = registered(plans, register)
-    cases = counts.filter(IS_CASE, pl.col("reason").is_null()).with_columns(measure=_MEASURE)
-    rows, genetic = by_condition(cases, register, keys)
+    kept = counts.lazy().filter(IS_CASE, pl.col("reason").is_null())
+    cases = kept.select(*PERIOD, *AGE, MARKS, "preterm", measure=_MEASURE.cast(pl.Enum(OUTCOMES)))
+    rows, genetic = by_condition(cases.collect(), register, keys)
     conditions = (
         covered.select("registry").unique().join(pl.DataFrame({"condition": keys}), how="cross")
     )
@@ -133,19 +137,19 @@ def _filled(
     keys = [*PERIOD, "condition"]
     covered = covered.join(conditions, on="registry", nulls_equal=True)
     empty = covered.join(rows, on=keys, how="anti", nulls_equal=True)
-    rows = pl.concat([rows, empty], how="diagonal").with_columns(pl.col(OUTCOMES).fill_null(0))
-    outcome = pl.col("outcome")
-    shown = counts.group_by("registry").agg(
-        live=(outcome == "live").any(),
-        still=(outcome == "still").any(),
-        ended=(outcome == "termination").any(),
-    )
+    zeros = (pl.lit(0.0).alias(name) for name in OUTCOMES)
+    rows = pl.concat([rows, empty.with_columns(zeros)], how="diagonal", rechunk=False)
+    shown = counts.select("registry", "outcome").unique()
     shows = {
         "live_cases": "live",
         "stillborn_cases": "still",
-        **dict.fromkeys(TERMINATIONS, "ended"),
+        **dict.fromkeys(TERMINATIONS, "termination"),
     }
-    rows = rows.join(shown, on="registry", nulls_equal=True)
-    return rows.select(
-        *keys, *AGE, *(pl.when(flag).then(name).alias(name) for name, flag in shows.items())
-    )
+
+    def if_shown(name: str) -> pl.Expr:
+        registries = shown.filter(outcome=shows[name])["registry"]
+        if len(registries) == shown["registry"].n_unique():
+            return pl.col(name)
+        return pl.when(pl.col("registry").is_in(registries.implode(), nulls_equal=True)).then(name)
+
+    return rows.select(*keys, *AGE, *map(if_shown, shows))

@@ -76,10 +76,12 @@ def no_cases_in_doubt(counts: pl.DataFrame, tables: list[Records]) -> Iterator[Q
         plan = tables[counts["table"][0]].plan
         every = (as_role("ignore", column.handle) for column in plan.having("diagnosis"))
         names_others = counts.select(pl.any_horizontal("other", "doubted", IS_CASE).any()).item()
+        listed_in = plan.conditions and f"a condition of the list {plan.conditions.name}"
+        wanted = listed_in or "trisomy 21, 18 or 13"
         could_all_be = plan.having("diagnosis") and not names_others
         yield Question(
             plan.place,
-            "No record is a live birth, stillbirth or termination with trisomy 21, 18 or 13.",
+            f"No record is a live birth, stillbirth or termination with {wanted}.",
             (answer("If every record is a case", *every),) if could_all_be else (),
             "Check the codes, or name their column, as in --column diagnosis=HEADING.",
         )

@@ -1,0 +1,96 @@
+"""Every anomaly in the reports and in the checks."""
+
+import openpyxl
+import polars as pl
+import pytest
+
+import audit
+from tests.report.reading import Page
+from tests.support import command
+
+
+@pytest.fixture(scope="module")
+def db(tmp_path_factory):
+    db = tmp_path_factory.mktemp("network") / "network.duckdb"
+    for name, size, shortfall in (("Peer", 2, {}), ("North", 1, {"chd": 0.5})):
+        records = audit.simulate(
+            conditions="eurocat",
+            births=20_000,
+            years="2020-2024",
+            registry=name,
+            registries=size,
+            shortfall=shortfall,
+        )
+        audit.load(records, records.tables["births"], conditions="eurocat", db=db)
+    return db
+
+
+NORTH = "North (simulated)"
+
+
+def test_the_annual_table_has_the_commands_counts(db):
+    audit.write_report(db=db, registry=NORTH, years=2024, output="a.xlsx")
+    sheet = openpyxl.load_workbook("a.xlsx")["Anomalies"]
+    heart = next(row for row in sheet.values if row[0] == "Congenital heart defects")
+    expected = [
+        audit.anomalies(db=db, registry=NORTH, years=years, exclude_genetic=without)
+        .filter(condition="chd")["cases"]
+        .item()
+        for years in (2024, "2020-2024")
+        for without in (False, True)
+    ]
+    assert [float(heart[at]) for at in (1, 3, 5, 9)] == expected
+
+
+def test_page_one_names_what_stands_out(db, tmp_path):
+    audit.write_report(
+        db=db, registry=NORTH, years=2024, output="a.html", language="es", suppress=5
+    )
+    front = (tmp_path / "a.html").read_text("utf-8").partition("<nav")[0]
+    assert (
+        "Menos frecuente que la referencia (2020–2024): Cardiopatías congénitas (razón de 0,"
+        in front
+    )
+    audit.write_report(db=db, output="all.html")
+    assert f"stand out as low: {NORTH}." in Page(tmp_path / "all.html").text
+
+
+def test_the_terminal_shows_a_tree_with_its_leads(db):
+    printed = command("anomalies", "--db", db, "--registry", NORTH).stdout
+    assert "\n   Spina bifida  " in printed
+    assert "Low: Congenital heart defects 0." in printed
+    assert max(map(len, printed.splitlines())) <= 80
+    assert "complete" not in printed.replace("Complete transposition", "").lower()
+
+
+def test_the_indicators_are_set_against_peers(db):
+    rows = audit.check(db=db).filter(registry=NORTH)
+    status = dict(rows.select("check", "status").iter_rows())
+    assert (status["severe_heart_defects_recorded"], status["anencephaly_recorded"]) == (
+        "warn",
+        "pass",
+    )
+    every = audit.anomalies(db=db, registry=NORTH).filter(condition="all")["per_10000"].item()
+    assert rows.filter(check="total_prevalence")["statistic"].item() == pytest.approx(every)
+    alone = audit.check(db=db, registry=NORTH).filter(check="severe_heart_defects_recorded")
+    assert alone["status"].item() == "not_applicable"
+
+
+def table(vsd, asd, registry="A"):
+    counts = {"all": 120 + vsd, "chd": 16 + vsd, "vsd": 10 + vsd, "asd": asd, "hypospadias": asd}
+    period = {"registry": registry, "year": 2024, "births": 30_000}
+    return pl.DataFrame(period | {"condition": list(counts), "live_cases": counts.values()})
+
+
+@pytest.mark.parametrize("others", [[], [table(40, 30, "B")]], ids=["one registry", "comparison"])
+@pytest.mark.parametrize("form", ["html", "xlsx"])
+def test_the_same_released_figures_give_the_same_bytes(tmp_path, monkeypatch, form, others):
+    """These counts have no Down syndrome and no ages, so the anomalies are the whole report."""
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+
+    def written(counts):
+        output = tmp_path / f"report.{form}"
+        audit.write_report(counts, *others, conditions="eurocat", suppress=5, output=output)
+        return output.read_bytes()
+
+    assert written(table(-2, 0)) == written(table(1, 7)) != written(table(4, 7))
