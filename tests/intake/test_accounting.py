@@ -233,9 +233,11 @@ def test_no_answer_drops_a_birth_for_being_no_case(tmp_path):
         assert totals(file, records="births", **answer.keywords)["births"] == 2
 
 
-def test_a_plan_keeps_each_trisomys_column_apart(tmp_path):
+@pytest.mark.parametrize("name", ["T", "Trisomy "])
+def test_a_plan_keeps_each_trisomys_column_apart(tmp_path, name):
     file = written(
-        tmp_path, "id,year,maternal_age,outcome,T21,T18\nA,2022,30,live,1,0\nB,2022,31,live,0,1\n"
+        tmp_path,
+        f"id,year,maternal_age,outcome,{name}21,{name}18\nA,2022,30,live,1,0\nB,2022,31,live,0,1\n",
     )
     audit.inspect(file, save_plan=tmp_path / "plan.toml")
     assert totals(file, plan=tmp_path / "plan.toml") == {"live_cases": 1, "t18": 1}

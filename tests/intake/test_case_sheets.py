@@ -5,7 +5,8 @@
 import pytest
 
 import audit
-from audit.intake.cells.diagnoses import read_condition, read_outcome, read_timing
+from audit.intake.cells.diagnoses import read_condition
+from audit.intake.cells.outcomes import read_outcome, read_timing
 from audit.intake.grids import decoding
 from tests.intake.writers import after_asking, found, saved, xlsx
 from tests.support import written

@@ -2,7 +2,7 @@
 
 import pytest
 
-from audit.intake.cells import periods
+from audit.intake.cells import periods, spans
 from audit.intake.cells.ages import read_age, read_ages
 from audit.intake.cells.dates import read_date
 from audit.intake.cells.standing import standing_of, standing_of_title
@@ -179,7 +179,7 @@ def test_gestation_unit(text, meant):
     }
 )
 def test_part_of_a_year(text, meant):
-    assert bool(periods.part_of_year(text)) is meant
+    assert bool(spans.part_of_year(text)) is meant
 
 
 @cases(
@@ -189,7 +189,7 @@ def test_part_of_a_year(text, meant):
     }
 )
 def test_financial_year(text, meant):
-    assert periods.says_financial_year(text) is meant
+    assert spans.says_financial_year(text) is meant
 
 
 def test_periods():
@@ -213,7 +213,7 @@ def test_periods():
     }
 )
 def test_months_of_a_label(text, meant):
-    assert periods.months_of(text) == meant
+    assert spans.months_of(text) == meant
 
 
 def test_numbered_bands_are_settled_by_their_table():

@@ -8,18 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from audit.intake.cells.ages import is_unknown
-from audit.intake.cells.notations import chromosomes, has_code, known_conditions, medical_marks
-from audit.intake.cells.outcomes import (
-    EUROCAT_OUTCOMES,
-    OUTCOME_WORDS,
-    read_outcome,
-    read_timing,
-    read_weeks,
-)
+from audit.intake.cells.notations import chromosomes, known_conditions, medical_marks
 from audit.intake.vocabulary import Mark, any_has, phrases, says, squash
-
-__all__ = ["EUROCAT_OUTCOMES", "OUTCOME_WORDS", "has_code", "known_conditions"]
-__all__ += ["read_outcome", "read_timing", "read_weeks"]
 
 _ANY_CODE = re.compile(r"(d?q\d{2,6}x?|[a-su-z]\d{2,6}x?|7[45]\d{1,4}|l[a-d]\d\w{1,3}?)[avzg]?")
 _LONGEST = 1_000

@@ -6,11 +6,9 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from audit.intake.cells.spans import months_of, part_of_year, says_financial_year, spans_in
+from audit.intake.cells.spans import spans_in
 from audit.intake.vocabulary import any_has, fold, marks, terms
 from audit.years import FIRST_YEAR, LAST_YEAR
-
-__all__ = ["months_of", "part_of_year", "says_financial_year"]
 
 Period = tuple[int, int]
 

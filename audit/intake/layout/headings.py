@@ -61,6 +61,8 @@ def heading_role(heading: str) -> Role | None:
     # Numbered columns, and units or hints in brackets.
     bare = re.sub(r"\(.*\)|\[.*\]|(?<![\d\s])[\s_]?\d{1,2}$|[\s_](weeks|wks|code)$", "", heading)
     found = terms(heading)
+    if heading[-1].isdecimal() and found.has(*known_conditions()):
+        bare = heading  # Trisomy 21 is not the 21st column of trisomies
     if bare != heading and not found.has("mother", "father") and (role := heading_role(bare)):
         if role.name == "diagnosis" and found.has("doubt"):
             return None
@@ -130,11 +132,6 @@ def _is_only_diagnosis(heading: str) -> bool:
     return any_has(found, "classification") and all(
         m.has("diagnosis", "filler") or m.words[0].isdecimal() for m in found
     )
-
-
-def is_in_days(heading: str) -> bool:
-    """`Gestation (days)`, but not `Gestation (weeks+days)`."""
-    return gestation_unit(f"gestation {heading}") == "days"
 
 
 def _gestation(heading: str, found: Terms, rank: Evidence) -> Role:

@@ -112,7 +112,8 @@ def _columns(table: TablePlan) -> Table:
     for key, columns in alike.items():
         usual = min(columns, key=lambda column: column.role in (UNREAD, "ignore", BY_ROW))
         # One year among many may have a role of its own.
-        odd = {c.heading: c for c in columns if c.role not in (usual.role, BY_ROW)}
+        others = (c for c in columns if (c.role, c.means) != (usual.role, usual.means))
+        odd = {column.heading: column for column in others if column.role != BY_ROW}
         for name, column in ({key: usual} | odd).items():
             item = tomlkit.item(f"{column.role} {column.means}" if column.means else column.role)
             if column.role == UNREAD and column.reason:
