@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint docs translations disclosure bench alarms anomaly-power birth-limits recapture-limits kills wheel installs floors pdf-engine pango chromium
+.PHONY: demo serve test lint docs translations disclosure bench alarms anomaly-power birth-limits recapture-limits layouts kills wheel installs floors pdf-engine pango chromium
 
 demo: .venv/.installed pdf-engine
 	@$(BIN)/registry-audit demo -o demo
@@ -43,6 +43,9 @@ birth-limits: .venv/.installed-dev
 
 recapture-limits: .venv/.installed-dev
 	$(BIN)/python -m tests.recapture.coverage
+
+layouts: .venv/.installed-dev
+	LAYOUTS=1600 $(BIN)/pytest -q tests/intake/test_random_layouts.py
 
 kills: .venv/.installed-dev
 	KILLS=30 $(BIN)/pytest -q -s tests/faults/test_kills.py

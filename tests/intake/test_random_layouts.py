@@ -1,6 +1,6 @@
 """A made-up registry, written in a random layout and language, with one trap or none.
 
-`LAYOUTS=3000 pytest tests/intake/test_random_layouts.py` tries more than the suite does.
+`make layouts` tries more than the suite does.
 The words in `languages.csv` are model-translated.
 """
 
