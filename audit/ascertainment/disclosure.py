@@ -16,7 +16,7 @@ from typing import Any
 import polars as pl
 
 from audit.ascertainment.method import Method
-from audit.ascertainment.ratio import NOT_ASSESSABLE, with_ratio
+from audit.ascertainment.ratio import VERDICT, with_ratio
 from audit.errors import OptionError
 from audit.stats.intervals import exact_limits, ratio_of_ratios
 
@@ -91,7 +91,7 @@ class Gate:
             aoe_most=most["aoe"],
             lower=lower,
             upper=most["upper"],
-        ).with_columns(verdict=_VERDICT)
+        ).with_columns(verdict=VERDICT)
         if extremes is None:
             return released.with_columns(range_lower=None, range_upper=None, firm=None)
         return self._with_range(released, extremes, method)
@@ -125,17 +125,6 @@ class Gate:
             least = pl.when(few).then(0.0).otherwise(nearest - half)
             most = pl.when(few).then(3 * half).otherwise(nearest + half)
         return [value.alias(name), least.alias(f"{name}_least"), most.alias(f"{name}_most")]
-
-
-_VERDICT = (
-    pl.when(pl.col("upper").is_null())
-    .then(pl.lit(NOT_ASSESSABLE))
-    .when(pl.col("upper") < 1)
-    .then(pl.lit("under"))
-    .when(pl.col("lower") > 1)
-    .then(pl.lit("over"))
-    .otherwise(pl.lit("consistent"))
-)
 
 
 def _ratio(rows: pl.DataFrame, observed: str, expected: str, method: Method) -> pl.DataFrame:

@@ -30,6 +30,15 @@ _SPLITS = {None: BY_REGISTRY, "year": BY_PERIOD, "age": BY_AGE, "band": BY_BAND}
 _KEYS = {None: [], "year": PERIOD[1:], "age": AGE, "band": AGE}
 _NOTHING_EXPECTED = say("No cases are expected.").public()
 _NO_AGES = say("A summary has no counts by maternal age.").public()
+VERDICT = (
+    pl.when(pl.col("upper").fill_nan(None).is_null())
+    .then(pl.lit(NOT_ASSESSABLE))
+    .when(pl.col("upper") < 1)
+    .then(pl.lit("under"))
+    .when(pl.col("lower") > 1)
+    .then(pl.lit("over"))
+    .otherwise(pl.lit("consistent"))
+)
 
 
 def ratios(sheet: Worksheet, by: str | None = None) -> Result:
@@ -65,21 +74,12 @@ def with_ratio(sums: pl.DataFrame, method: Method) -> pl.DataFrame:
     lower, upper = (limit(observed, variance, method) for limit in (lower_limit, upper_limit))
     sound = pl.col("reason").is_null() if "reason" in sums.columns else pl.lit(True)
     expected = pl.when(pl.col("expected") > 0, sound).then("expected")
-    verdict = (
-        pl.when(pl.col("aoe").is_null())
-        .then(pl.lit(NOT_ASSESSABLE))
-        .when(pl.col("upper") < 1)
-        .then(pl.lit("under"))
-        .when(pl.col("lower") > 1)
-        .then(pl.lit("over"))
-        .otherwise(pl.lit("consistent"))
-    )
     return sums.with_columns(
         aoe=pl.col("observed") / expected,
         lower=pl.lit(pl.Series(lower)) / expected,
         upper=pl.lit(pl.Series(upper)) / expected,
         missing_cases=pl.when(sound).then(pl.col("expected") - pl.col("observed")),
-    ).with_columns(verdict=verdict)
+    ).with_columns(verdict=VERDICT)
 
 
 def with_firmness(rows: pl.DataFrame) -> pl.DataFrame:

@@ -156,7 +156,7 @@ def _print_rows(rows: pl.DataFrame, most: int) -> None:
         text += f", of which {most} are shown (--all shows the rest)"
     if len(registries) > 1:
         text += f"; {len(registries):,} registries: {listed(registries, 8)}"
-    print_paragraph(f"{text}." + f" In all: {'; '.join(totals)}." * bool(totals))
+    print_paragraph(f"{text}. In all: {'; '.join(totals)}." if totals else f"{text}.")
 
 
 @click.command()

@@ -17,11 +17,11 @@ from audit.intake.grids.grid import ERROR_PATTERN, is_error
 from audit.intake.plan.model import ColumnPlan, TablePlan
 from audit.intake.plan.roles import PACKED
 from audit.intake.read.records import coding
-from audit.intake.read.records.coding import BAD, NONE, OUTCOMES, TIMINGS, is_yes
+from audit.intake.read.records.coding import BAD, ENDINGS, NONE, TIMINGS, is_yes
 from audit.intake.registry_names import registry_name
 from audit.intake.vocabulary import clean, squash
 
-_STILL, _TERMINATION, _MISCARRIAGE = map(OUTCOMES.index, ("still", "termination", "miscarriage"))
+_STILL, _TERMINATION, _MISCARRIAGE = map(ENDINGS.index, ("still", "termination", "miscarriage"))
 _FETAL_DEATH_FROM, _TERM_FROM = 20, 37  # completed weeks
 
 
@@ -114,14 +114,14 @@ class Coder:
             "unknown" if any(c.means == "live" for c in marks) else self.plan.outcome or "live"
         )
         outcome = self._coded(
-            batch, self.plan.one("outcome"), self._outcome, OUTCOMES.index(unmarked)
+            batch, self.plan.one("outcome"), self._outcome, ENDINGS.index(unmarked)
         )
-        for mark in sorted(marks, key=lambda column: OUTCOMES.index(str(column.means))):
+        for mark in sorted(marks, key=lambda column: ENDINGS.index(str(column.means))):
             if mark.role == "date":
                 is_marked = self._coded(batch, mark, self._date) != NONE
             else:
                 is_marked = self._coded(batch, mark, lambda text: int(is_yes(text))) == 1
-            outcome = pl.when(is_marked).then(OUTCOMES.index(str(mark.means))).otherwise(outcome)
+            outcome = pl.when(is_marked).then(ENDINGS.index(str(mark.means))).otherwise(outcome)
         return outcome
 
     def _timings(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.Expr:
@@ -199,7 +199,7 @@ class Coder:
 
     def _outcome(self, text: str) -> int:
         outcome = self._told.get(squash(text)) or read_outcome(_unless_error(text))
-        return OUTCOMES.index(outcome) if outcome else BAD
+        return ENDINGS.index(outcome) if outcome else BAD
 
 
 def _weeks(in_days: bool, text: str) -> int:

@@ -15,7 +15,7 @@ from audit.intake.cells.outcomes import read_timing
 from audit.intake.cells.periods import Period, read_period
 from audit.intake.vocabulary import says, squash
 
-OUTCOMES = ("live", "still", "termination", "miscarriage", "unknown")
+ENDINGS = ("live", "still", "termination", "miscarriage", "unknown")
 TIMINGS = ("early", "late", "after_24w", "untimed")
 # These two stand for no value.
 NONE, BAD = -1, -2

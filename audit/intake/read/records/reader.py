@@ -13,7 +13,7 @@ from audit.intake.cells.dates import ORDERS, read_date
 from audit.intake.findings import Finding, answer, only
 from audit.intake.grids.grid import Grid
 from audit.intake.plan.model import TablePlan
-from audit.intake.read.records.coding import NONE, OUTCOMES, TIMINGS
+from audit.intake.read.records.coding import ENDINGS, NONE, TIMINGS
 from audit.intake.read.records.tally import Tally
 from audit.intake.vocabulary import clean
 from audit.questions import Question
@@ -114,7 +114,7 @@ def _decoded(plan: TablePlan, tally: Tally) -> pl.DataFrame:
     )
     return counts.with_columns(
         _named("registry", tuple(tally.coder.registries)),
-        _named("outcome", OUTCOMES),
+        _named("outcome", ENDINGS),
         _named("timing", TIMINGS),
         pl.col("records").cast(pl.Float64),
         pl.col("date", "born").replace(NONE, None),
