@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# For each row of `make bench`: the fewest pairs of runs, and the fewest seconds.
+PAIRS ?= 5
+AT_LEAST ?= 45
 
 .PHONY: demo serve test lint docs translations disclosure bench alarms anomaly-power birth-limits recapture-limits layouts kills wheel installs floors pdf-engine pango chromium
 
@@ -30,7 +33,8 @@ disclosure: .venv/.installed-dev
 # Compiled first, as an installed package is.
 bench: .venv/.installed .venv/peer/.installed .venv/released/.installed pango
 	@$(BIN)/python -m compileall -q audit
-	@$(BIN)/python -m tests.benchmarks.bench $(ROWS)
+	@$(BIN)/python -m tests.benchmarks.bench $(ROWS) --repeats $(PAIRS) --seconds $(AT_LEAST) \
+		$(if $(RECORD),--record)
 
 alarms: .venv/.installed-dev
 	REGISTRIES=2000 $(BIN)/pytest -q -s tests/ascertainment/test_check_power.py

@@ -1,19 +1,23 @@
 """`make bench`: each speed target, beside its yardstick. Name rows to run only those.
 
-To add a row, write a module in `rows/` whose function `rows(bench)` yields it.
+To add a row, write a module in `rows/` whose function `rows(bench)` yields it, and give it
+a line in the table of docs/performance.md, which `--record` fills in.
 """
 
 import argparse
 import os
 import pkgutil
 import platform
+import re
 import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
 
 from tests.benchmarks.measure import side_by_side
-from tests.benchmarks.workbench import HERE, Bench
+from tests.benchmarks.workbench import HERE, ROOT, Bench
+
+PAGE = ROOT / "docs" / "performance.md"
 
 
 def all_rows(bench):
@@ -21,11 +25,24 @@ def all_rows(bench):
         yield from import_module(f"tests.benchmarks.rows.{module.name}").rows(bench)
 
 
-def measured(row, bench, repeats, seconds):
+def record(key, ours, other, verdict):
+    """Put the figures into the last three cells of the row's line in the manual."""
+    ratio = f"{ours.seconds / other.seconds:.2f}"
+    cells = (
+        f"{ours.seconds:.2f}, {other.seconds:.2f}",
+        ratio if verdict == "holds" else f"**{ratio}**, {verdict.lower()}",
+        f"{ours.megabytes:,.0f}; {other.megabytes:,.0f}",
+    )
+    line = rf"^(\| `{key}` (?:\|[^|\n]*){{3}}\|).*$"
+    page = re.sub(line, rf"\1 {' | '.join(cells)} |", PAGE.read_text("utf-8"), flags=re.MULTILINE)
+    PAGE.write_text(page, "utf-8")
+
+
+def measured(row, bench, given):
     """Print the row's figures, and say whether it holds."""
     for make in row.inputs:
         bench.make(make)
-    ours, other = side_by_side(row.ours, row.other, bench.folder, repeats, seconds)
+    ours, other = side_by_side(row.ours, row.other, bench.folder, given.repeats, given.seconds)
     ratio = ours.seconds / other.seconds
     holds = ratio <= row.most and ours.megabytes <= row.most_megabytes(other)
     verdict = "holds" if holds else "MISSED"
@@ -36,6 +53,8 @@ def measured(row, bench, repeats, seconds):
         f"{ours.cpu / other.cpu:5.2f} {ours.megabytes:5.0f} {other.megabytes:5.0f}  {verdict}",
         flush=True,
     )
+    if given.record:
+        record(row.key, ours, other, verdict)
     return verdict == "holds"
 
 
@@ -47,6 +66,7 @@ def main():
     parser.add_argument("--repeats", type=int, default=5, help="the fewest pairs of runs")
     # On a shared machine, the median of five short runs moves by a fifth.
     parser.add_argument("--seconds", type=float, default=45, help="the least time for a row")
+    parser.add_argument("--record", action="store_true", help="write the figures into the manual")
     given = parser.parse_args()
     os.environ["SOURCE_DATE_EPOCH"] = "1800000000"
     with tempfile.TemporaryDirectory() as name:
@@ -56,9 +76,7 @@ def main():
             parser.error(f"no row {', '.join(sorted(unknown))}. There are: {' '.join(rows)}")
         print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
         print(f"{'Work':46}     Ours   Beside  Ratio  Most   CPU     Peak MB")
-        held = [
-            measured(rows[key], bench, given.repeats, given.seconds) for key in given.keys or rows
-        ]
+        held = [measured(rows[key], bench, given) for key in given.keys or rows]
     sys.exit(not all(held))
 
 
