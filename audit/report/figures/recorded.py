@@ -9,6 +9,7 @@ import polars as pl
 from audit.ascertainment.annual import five_years
 from audit.ascertainment.disclosure import Gate, with_rate
 from audit.completion.study import Study
+from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
 from audit.prevalence.observed import observed_prevalence
 from audit.reference.conditions import conditions
@@ -18,7 +19,6 @@ from audit.result import Result
 from audit.stats.standardise import PER
 from audit.years import YearRange, periods_text
 
-OUTCOME_COUNTS = ("live_cases", "stillborn_cases", "terminations")
 ALL_TOGETHER = "together"
 
 
@@ -54,7 +54,7 @@ def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Rec
     by_year, spans = _by_year(series), _spans(study, series)
     if spans is None:
         return None
-    counts = ["cases", *OUTCOME_COUNTS]
+    counts = ["cases", *BROAD_OUTCOMES]
     by_year, spans = (
         _released(rows, ["year", "other_outcomes"], counts, gate, confidence)
         for rows in (by_year, spans)

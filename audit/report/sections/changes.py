@@ -5,8 +5,9 @@ from typing import NamedTuple
 import polars as pl
 
 from audit.ascertainment.annual import Change, change, earlier_years
+from audit.dataset import BROAD_OUTCOMES
 from audit.report.document import Block, Column, LeftOut, Paragraph, Row, Section, Table
-from audit.report.figures.recorded import OUTCOME_COUNTS, Recorded
+from audit.report.figures.recorded import Recorded
 from audit.report.figures.registry import Figures, Ratios
 from audit.report.wording import has_other_outcomes, recorded_scope, undated_ratio_scope
 from audit.stats.standardise import PER
@@ -58,7 +59,7 @@ def what_changed(figures: Figures) -> Section | LeftOut | None:
 
 def _of_prevalence(figures: Figures, recorded: Recorded, pooled: Row) -> _Compared:
     this = recorded.total
-    earlier = earlier_years(this, pooled, ["births"], ["cases", *OUTCOME_COUNTS])
+    earlier = earlier_years(this, pooled, ["births"], ["cases", *BROAD_OUTCOMES])
     before = _before(recorded.by_year)
     rates = [_per(row, "cases", "births", PER) for row in (earlier, this)]
     values = {
@@ -79,7 +80,7 @@ def _of_prevalence(figures: Figures, recorded: Recorded, pooled: Row) -> _Compar
             this=rates[1],
             **values,
         )
-    reported = recorded.by_year.select(pl.col(f"{name}_most").is_null() for name in OUTCOME_COUNTS)
+    reported = recorded.by_year.select(pl.col(f"{name}_most").is_null() for name in BROAD_OUTCOMES)
     alike = reported.n_unique() == 1
     years = sum(period.last - period.first + 1 for period in before)
     measures = [
