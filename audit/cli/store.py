@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from audit.result import Result
 
+_CONDITIONS_SHOWN = 3
 _CHANGES_OF_A_YEAR = 8
 _CHANGES_SHOWN = 400
 
@@ -106,9 +107,24 @@ def status(db: str | None, form: str) -> None:
 
     def for_people(result: Result) -> None:
         any_hidden = result["hidden_cells"].sum() > 0
-        print_by_registry(result, columns if any_hidden else [*columns[:3], columns[4]])
+        shown = _largest_conditions(result)
+        print_by_registry(shown, columns if any_hidden else [*columns[:3], columns[4]])
+        if others := result["condition"].n_unique() - shown["condition"].n_unique():
+            more = counted(others, "more condition")
+            click.echo(f"... and {more}. See: registry-audit anomalies, or --format csv")
 
     show(audit.status(db=db), form, for_people)
+
+
+def _largest_conditions(rows: pl.DataFrame) -> pl.DataFrame:
+    """A list has scores of conditions, each with six measures."""
+    import polars as pl
+
+    sizes = rows.drop_nulls("condition").group_by("registry", "condition").agg(pl.sum("total"))
+    place = pl.int_range(pl.len()).over("registry")
+    minor = sizes.sort("total", "condition", descending=True).filter(place >= _CONDITIONS_SHOWN)
+    minor = minor.filter(pl.len().over("registry") > _CONDITIONS_SHOWN)
+    return rows.join(minor, on=["registry", "condition"], how="anti", maintain_order="left")
 
 
 @click.command()

@@ -18,10 +18,13 @@ from audit.reference.anomalies.names import BUNDLED_LISTS
 from audit.stats.standardise import PER
 from audit.text import listed
 
+_OPTIONAL = ("genetic_cases", "births", "list")
+
 
 def read_benchmark(file: PathLike, tree: pl.DataFrame) -> Benchmark:
     """`tree` has the conditions of the list that the cases were counted by."""
-    table = read_small_table(file, ["condition", "per_10000"], ["genetic_cases", "births", "list"])
+    table = read_small_table(file, ["condition", "per_10000"], _OPTIONAL)
+    table.refuse_misspelt(_OPTIONAL)
     rates = table.numbers("per_10000", highest=PER)
     ours = next(filter(None, tree["list"]), None)
     keys = {

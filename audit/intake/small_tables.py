@@ -1,5 +1,6 @@
 """Small tables that options name: a user's own rates, losses, life table and the like."""
 
+import difflib
 import math
 import re
 from collections.abc import Sequence
@@ -27,9 +28,21 @@ class SmallTable:
     rows: list[int]
     cells: dict[str, list[str]]
     delimiter: str | None = None
+    headings: tuple[str, ...] = ()
 
     def place(self, index: int, column: str) -> Place:
         return Place(self.file, None, self.rows[index], column)
+
+    def refuse_misspelt(self, optional: Sequence[str]) -> None:
+        """An optional column under a slightly wrong heading would be passed over in silence."""
+        absent = {squash(name): name for name in optional if name not in self.cells}
+        for heading in self.headings:
+            near = difflib.get_close_matches(squash(heading), absent, n=1, cutoff=0.7)
+            if near and squash(heading) not in map(squash, self.cells):
+                remedy = f"If it is {absent[near[0]]}, head it so. Otherwise remove it."
+                raise refusal(
+                    Place(self.file, column=heading), "This heading is not known.", remedy
+                )
 
     def only(self, column: str, value: str) -> "SmallTable":
         """The rows with this value, if the table has such a column."""
@@ -95,7 +108,8 @@ def _table(grid: Grid, header: Line, lines: list[Line], positions: dict[str, int
                 grid.place._replace(row=line.row), problem, "Write decimals with a point."
             )
     cells = {name: [line.cells.get(at, "") for line in lines] for name, at in positions.items()}
-    return SmallTable(grid.place.file, [line.row for line in lines], cells, grid.delimiter)
+    rows = [line.row for line in lines]
+    return SmallTable(grid.place.file, rows, cells, grid.delimiter, tuple(header.cells.values()))
 
 
 def _number(text: str, mark: str) -> float:

@@ -14,6 +14,7 @@ Mode = Literal["add", "replace", "append"]
 
 BY_SOURCE = "cases_by_source"  # the measure under which captures are shown and replaced
 _CASES = [*OUTCOMES, BY_SOURCE]
+_CONDITIONS_NAMED = 3
 _TOGETHER = 0  # see overlaps.sql
 _NEW = ["registry_id", "condition", "new_measure", "new_from", "new_to"]
 _EARLIER = ["load", "registry_id", "condition", "measure", "year_from", "year_to"]
@@ -191,13 +192,21 @@ def _described(pairs: pl.DataFrame) -> list[str]:
         .group_by("registry", "load", "condition", "measure", maintain_order=True)
         .agg("year_from", "year_to")
     )
-    grouped: dict[tuple[str, str, int], list[str]] = {}
+    grouped: dict[tuple[str, str, int], list[tuple[str | None, str]]] = {}
     for registry, load, condition, measure, firsts, lasts in by_measure.iter_rows():
         years = periods_text(zip(firsts, lasts, strict=True))
-        grouped.setdefault((registry, years, load), []).append(slice_name(condition, measure))
+        grouped.setdefault((registry, years, load), []).append((condition, measure))
     lines = [
-        f"{registry}, {years}: {listed(measures, 9)} (load {load})"
-        for (registry, years, load), measures in grouped.items()
+        f"{registry}, {years}: {_slices_text(slices)} (load {load})"
+        for (registry, years, load), slices in grouped.items()
     ]
     rest = len(lines) - MAX_FAULTS_LISTED
     return lines[:MAX_FAULTS_LISTED] + ([f"{rest:,} more"] if rest > 0 else [])
+
+
+def _slices_text(slices: list[tuple[str | None, str]]) -> str:
+    conditions = {condition for condition, _ in slices if condition}
+    if len(conditions) <= _CONDITIONS_NAMED:
+        return listed((slice_name(*its) for its in slices), 9)
+    measures = dict.fromkeys(measure for _, measure in slices)
+    return f"{listed(measures, 9)}, in {len(conditions)} conditions"

@@ -211,6 +211,7 @@ def test_an_own_list_is_never_pooled_with_another(tmp_path):
         ("Q21.0", "ventricular", 'row 3, column "include"'),
         ("Q21.0", "", "row 3.*has no codes"),
         ("valves,Valves", "vsd,Valves", "row 4.*twice"),
+        ("exclude", "excluded", 'column "excluded".*If it is exclude'),
         ("include", "codes", "A column is missing"),
     ],
 )

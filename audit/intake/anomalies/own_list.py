@@ -19,6 +19,7 @@ def chosen_list(name: PathLike) -> ConditionList:
         choices = listed(BUNDLED_LISTS, joiner="or")
         raise OptionError(f'--conditions "{name}" is neither a file nor {choices}.')
     table = read_small_table(name, ["condition", CODE_COLUMNS], OTHER_COLUMNS)
+    table.refuse_misspelt([*CODE_COLUMNS, *OTHER_COLUMNS])
     return own_list(rows_of(table), table.place)
 
 
