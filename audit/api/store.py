@@ -64,6 +64,8 @@ def load(
             f"Already loaded (load {listed(repeat.loads)})" if repeat.loads else "No case to add"
         )
         number, notes, changes = None, [f"{reason}, so nothing changed.", *repeat.notes], NO_CHANGES
+    if dry_run:
+        notes = [*notes, "Nothing was stored: this is what the load would do."]
     rows = pl.DataFrame(
         [(number, s.file, s.sha256, s.rows, len(s.registries)) for s in data.sources],
         {"load": pl.Int32, "file": str, "sha256": str, "rows": int, "registries": int},

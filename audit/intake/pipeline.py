@@ -93,8 +93,13 @@ def _choice_of_sheets(plan: Plan, found: list[Finding]) -> list[Question]:
     places = [fault.place for fault in only(Fault, found)]
     places += [question.place for question in only(Question, found) if not question.topic]
     file = next((place.file for place in places if place.sheet), None)
-    read = (table.place for table in plan.tables if table.kind not in RECORD_KINDS)
-    sheets = list(dict.fromkeys(str(place.sheet) for place in read if place.file == file))
+    troubled = {place.sheet for place in places}
+    # The likeliest first: a sound table by the mother's age.
+    tables = sorted(
+        (table for table in plan.tables if table.kind not in RECORD_KINDS),
+        key=lambda table: (not table.one("maternal_age"), table.place.sheet in troubled),
+    )
+    sheets = list(dict.fromkeys(str(its.place.sheet) for its in tables if its.place.file == file))
     if len(sheets) < 2 or plan.sheets:
         return []
     problem = "Several sheets hold tables, and not all of them could be read together."

@@ -33,5 +33,7 @@ class Plan:
     def __post_init__(self) -> None:
         if self.gate.public and self.method.rates.name == POOLED:
             raise OptionError(
-                "--suppress cannot go with --rates pooled, whose expected cases are case counts."
+                "--suppress cannot go with pooled rates, whose expected cases are case counts. "
+                "They are used under --rates pooled, and for a --condition with no curve: leave "
+                "that out, and the report's table has every condition."
             )

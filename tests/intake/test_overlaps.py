@@ -71,3 +71,8 @@ def test_a_region_beside_its_parts(tmp_path, names, kept):
     assert sorted(set(result["registry"])) == kept
     assert any('"Upland"' in note and "sums" in note for note in result.notes)
     assert audit.inspect(file, registry="Upland")["births"].sum() == 3 * 300
+
+
+def test_a_footnote_that_lists_years_is_no_row_in_another_delimiter(tmp_path):
+    file = written(tmp_path, "Year;Age;Births\n2020;30;900\nProvisional for 2019, 2020, 2021\n")
+    assert counts(file) == {(2020, "30"): 900}

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from audit.errors import Fault, Place
+from audit.intake.cells.periods import read_period
 from audit.intake.findings import rows_text
 
 _DELIMITERS = {";": "semicolons", ",": "commas", "\t": "tabs", "|": "bars"}
@@ -27,4 +28,5 @@ def _splits_into_values(text: str, mark: str, width: int) -> bool:
     pieces = [piece.strip() for piece in text.split(mark)]
     values = [piece for piece in pieces if re.fullmatch(r"[<>]?\d[\d .,/+-]*", piece)]
     is_prose = any(len(piece) > 30 or re.search("[=:]", piece) for piece in pieces)
-    return len(pieces) >= max(2, width - 1) and len(values) > 1 and not is_prose
+    are_years = all(map(read_period, values))  # as in "Provisional for 2019, 2020, 2021"
+    return len(pieces) >= max(2, width - 1) and len(values) > 1 and not (is_prose or are_years)
