@@ -21,6 +21,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from string import Formatter
 from typing import Any, Literal
 
@@ -58,7 +59,10 @@ class Sentence(str):
     def __new__(cls, wording: Wording) -> Sentence:
         many = wording.plural is not None and amount(wording.values["count"]) != "1"
         template = wording.plural if many and wording.plural else wording.template
-        text = English().vformat(template, (), wording.values)
+        text = "".join(
+            literal + (_ENGLISH.format_field(wording.values[name], style or "") if name else "")
+            for literal, name, style, _ in _pieces(template)
+        )
         sentence = super().__new__(cls, f"{text} {wording.advice}" if wording.advice else text)
         sentence.wording = wording
         return sentence
@@ -89,6 +93,8 @@ class English(Formatter):
     """Fills in a template. A report's language overrides the last three methods."""
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        if not format_spec and isinstance(value, str):
+            return self.text(value)
         if format_spec in _SEPARATORS:
             return _SEPARATORS[format_spec].join(map(self.text, value))
         if isinstance(value, list | tuple):
@@ -121,6 +127,15 @@ class English(Formatter):
 
     def list_of(self, items: list[str], joiner: Literal["and", "or"]) -> str:
         return listed(items, len(items), joiner)
+
+
+_ENGLISH = English()
+
+
+@lru_cache(maxsize=2_000)
+def _pieces(template: str) -> tuple[tuple[str, str | None, str | None, str | None], ...]:
+    """A run over many registries says the same few sentences thousands of times."""
+    return tuple(_ENGLISH.parse(template))
 
 
 def say(template: str, /, **values: Any) -> Sentence:

@@ -1,6 +1,5 @@
 """Loading four million birth records."""
 
-import math
 from functools import partial
 
 from tests.benchmarks.workbench import Row, table
@@ -50,7 +49,7 @@ def rows(bench):
     # With ids and dates there is no limit on time: the yardstick does not look for repeats.
     for name, work, year, most in (
         ("records", "load, 4 million records", "year", 2.0),
-        ("dated", "the same, with ids and dates", "year(date_of_birth)", math.inf),
+        ("dated", "the same, with ids and dates", "year(date_of_birth)", 2.2),
     ):
         yield Row(
             name,
