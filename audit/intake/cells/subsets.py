@@ -68,7 +68,9 @@ def subset_in_title(title: str) -> str:
     """The words of "Twin births" or "Mosaic Down syndrome", but not of "Births by plurality"."""
     found = marks(title, "filters")
     found = found[: next((n for n, mark in enumerate(found) if mark.has("by")), len(found))]
-    groups = [at for at, mark in enumerate(found) if mark.has("group", "form")]
+    # Every termination was diagnosed prenatally, so that narrows only the other outcomes.
+    kinds = ("group", "form") if terms(title).has("termination") else ("group", "form", "detection")
+    groups = [at for at, mark in enumerate(found) if mark.has(*kinds)]
     is_aside = any_has(marks(title, "subjects"), "including", "excluding", "non")
     if len(groups) != 1 or any_has(found, "and") or is_aside:
         return ""

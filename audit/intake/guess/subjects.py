@@ -152,10 +152,16 @@ def _by_file_name(table: Table, lines: list[str]) -> Named:
             text = "The name of the file suggests another subject. If so, add --condition NAME."
             return Named(None, () if told else (Remark(table.place, text),))
         return Named(None, (subject_question(table, table.file_stem, why),))
+    if told:
+        return Named(None, ())
+    name = name_of(DEFAULT_CONDITION)
+    for line in filter(_cites_a_source, _notes(table)):
+        cited = subject_of(line)
+        if (cited.others or cited.conditions) and DEFAULT_CONDITION not in cited.conditions:
+            text = f"{quoted(line)} names another subject, but the cases are read as {name}."
+            return Named(None, (Remark(table.place, text),))
     # A net for subjects in words that we do not know.
-    titles = [line for line in lines if line in table.subject_lines and terms(line).rest]
-    if titles and not told:
-        name = name_of(DEFAULT_CONDITION)
+    if titles := [line for line in lines if line in table.subject_lines and terms(line).rest]:
         text = f"{quoted(titles[-1])} names no condition, so the cases are read as {name}."
         return Named(None, (Remark(table.place, text),))
     return Named(None, ())

@@ -8,7 +8,7 @@ import polars as pl
 
 from audit.dataset import OUTCOMES
 from audit.intake.cells.units import rate_in, states_a_rate
-from audit.intake.findings import Finding, Vouched, answer
+from audit.intake.findings import Finding, Remark, Vouched, answer
 from audit.intake.guess.counts.context import measure_told
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Measures
 from audit.intake.guess.counts.numbers import Numbers
@@ -38,6 +38,7 @@ def unit_doubts(
     # The words speak of the cases, where there are any.
     said = _rates_by_words(table, cases or births, constants, has_rates, are_births=not cases)
     yield from said or _births_as_rates(table, measures, births)
+    yield from () if said else _fractions_of_cases(table, cases)
     yield from _thousands(table, numbers)
     yield from _thousands_read_as_decimals(table, births)
 
@@ -100,6 +101,17 @@ def _births_as_rates(
         if numbers.select(small & fractional).item():
             problem = "These small fractions look like rates, shares or thousands."
             yield _ask(table, next(iter(births)), problem, "births")
+
+
+def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterator[Remark]:
+    for column, numbers in cases.items():
+        if (numbers % 1 != 0).any():
+            yield Remark(
+                table.place,
+                f"{quoted(column.name)} has fractions, which are read as numbers of cases. If "
+                "they are rates, or are adjusted for fetal loss already, supply the counts.",
+            )
+            return
 
 
 def _thousands(table: Table, numbers: Numbers) -> Iterator[Finding]:

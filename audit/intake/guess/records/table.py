@@ -12,6 +12,7 @@ from audit.intake.anomalies.guessing import by_its_list, for_its_list
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.outcomes import read_outcome
+from audit.intake.cells.standing import standing_of
 from audit.intake.findings import Caveat, Finding, Remark, answer
 from audit.intake.guess import periods
 from audit.intake.guess.guessed import Guessed, guessed
@@ -34,6 +35,7 @@ from audit.intake.guess.subjects import (
 from audit.intake.layout.edits import bound_filters
 from audit.intake.layout.header import lines_of
 from audit.intake.layout.table import NoTable, Table
+from audit.intake.log import quoted
 from audit.intake.plan.roles import OUTCOME_NAMES, PRIVATE_ROLES, UNREAD
 from audit.intake.read.records.coding import is_yes
 from audit.intake.vocabulary import terms
@@ -150,7 +152,21 @@ def _affected(table: Table) -> float:
 
 
 def as_births(records: Guessed) -> Guessed:
-    return records._replace(plan=replace(records.plan, kind="births"))
+    findings = (*records.findings, *_non_residents(records))
+    return records._replace(plan=replace(records.plan, kind="births"), findings=findings)
+
+
+def _non_residents(records: Guessed) -> Iterator[Remark]:
+    """Those among the cases are asked about. The others only swell the births."""
+    filtered = {letter for letter, _ in records.plan.filters}
+    for column in records.table.having(UNREAD):
+        marks = {standing_of(column.heading, text) for text in column.variety}
+        if "non-resident" in marks and column.letter not in filtered:
+            yield Remark(
+                records.plan.place,
+                f"{quoted(column.name)} marks some births as non-resident, and they are counted. "
+                "If the registry covers residents only, leave them out with --where.",
+            )
 
 
 def as_cases(records: Guessed) -> Guessed:

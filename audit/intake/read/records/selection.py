@@ -87,6 +87,12 @@ def account_of(records: Records, counts: pl.DataFrame) -> Iterator[Finding]:
             "Many records have other anomalies, which are not counted. If the file registers them "
             "all, add --conditions eurocat or --conditions nbdpn.",
         )
+    if double := _records(counts, pl.col("conditions").list.len() > 1):
+        first = counts.filter(pl.col("conditions").list.len() > 1)["row"].min()
+        yield (
+            f"{plan.place}: {counted(double, 'record')} with more than one trisomy, counted under "
+            f"each. That is very rare, so check row {first!s}."
+        )
     if plan.conditions and plan.kind == "births" and (minor := _records(counts, pl.col("minor"))):
         yield f"{plan.place}: {counted(minor, 'birth')} with only minor anomalies, so no case."
     unread = _records(counts, ~IS_CASE & pl.col("unread") & ~pl.col("other") & ~pl.col("doubted"))
