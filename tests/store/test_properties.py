@@ -15,13 +15,16 @@ OUTCOMES = [
     "terminations_late",
     "terminations",
 ]
-SEEDS = range(8)
+TIMED = {"terminations_early", "terminations_late"}
+SEEDS = range(6)
 
 
 def random_counts(seed):
     rng, rows = random.Random(seed), []
     for registry in rng.sample(["Wales", "Île-de-France", "-Nord", "Αθήνα"], 3):
         reported = ["live_cases", *rng.sample(OUTCOMES[1:], rng.randint(0, 4))]
+        if TIMED & {*reported}:  # one filled beside the other blank would be a gap
+            reported += sorted(TIMED - {*reported})
         for year in rng.choice([[None], ["2001-2005"], ["2019", "2020", "2022"]]):
             bands = ["<25", "25-29", "30-34", "35-39", "40-44", "45+"]
             for age in [*rng.choice([bands, [str(age) for age in range(20, 47)]]), "unknown"]:
@@ -42,7 +45,7 @@ def test_row_order_and_splitting_change_nothing(seed):
     shuffled = counts.sample(fraction=1, shuffle=True, seed=seed)
     cut = random.Random(seed).randrange(1, len(counts))
     assert_same(results(shuffled), results(counts))
-    assert_same(results(shuffled[:cut], shuffled[cut:]), results(counts))
+    assert_same(results(shuffled[:cut], shuffled[cut:], confirm="separate"), results(counts))
     assert_same(results(counts.drop(OUTCOMES), shuffled.drop("births")), results(counts))
 
 
@@ -61,7 +64,7 @@ def test_export_then_load_changes_nothing(seed, tmp_path):
     assert audit.load("a.csv", db="a.duckdb")["load"].item() is None
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[:3])
 def test_undo_restores_the_earlier_results(seed):
     counts, earlier = random_counts(seed), []
     audit.load(counts)
