@@ -89,8 +89,12 @@ def test_history_has_the_checksum_and_the_rows():
     assert audit.history().select("load", "sha256", "rows").rows() == [(1, checksum, 20)]
 
 
-def test_the_checksum_covers_every_block(monkeypatch):
+@pytest.mark.parametrize("like_windows", [False, True])
+def test_the_checksum_covers_every_block(monkeypatch, like_windows):
     monkeypatch.setattr("audit.intake.grids.source._CHECKSUM_BYTES", 37)
+    monkeypatch.setattr("audit.intake.grids.source._HELD_BYTES", 0)
+    if like_windows:
+        monkeypatch.delattr("os.pread", raising=False)
     audit.load(WORKED_EXAMPLE)
     assert audit.history()["sha256"][0] == hashlib.sha256(WORKED_EXAMPLE.read_bytes()).hexdigest()
 

@@ -7,7 +7,8 @@ import io
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple, cast
@@ -79,11 +80,11 @@ def opened(given: str | os.PathLike[str]) -> Iterator[Bytes]:
                 stream.seek(0)
                 stream = cast(io.BufferedReader, io.BytesIO(stream.read()))
                 stack.close()
-            sha256 = _checksum(stream)
+            sha256 = stack.enter_context(_checksum(stream, size))
             yield Bytes(
                 place,
                 _unpacked(place, stream, size),
-                lambda: sha256,
+                sha256,
                 None if name == "-" else Path(name),
                 size,
             )
@@ -105,10 +106,27 @@ def _check_size(place: Place, size: int) -> None:
         raise limits.past_limit(place, "The file", limits.FILE_BYTES // limits.MEGABYTE, "MB")
 
 
-def _checksum(stream: IO[bytes]) -> str:
+@contextmanager
+def _checksum(stream: IO[bytes], size: int) -> Iterator[Callable[[], str]]:
+    """Worked out while the table is read, where a thread can read without moving the stream."""
+    starts = range(0, size, _CHECKSUM_BYTES)
+    if not hasattr(os, "pread") or not isinstance(stream, io.BufferedReader):
+        stream.seek(0)
+        known = _digest(stream.read(_CHECKSUM_BYTES) for _ in starts)
+        yield lambda: known
+        return
+    wanted = True
+    blocks = (os.pread(stream.fileno(), _CHECKSUM_BYTES, at) for at in starts if wanted)
+    with ThreadPoolExecutor(1) as background:
+        try:
+            yield background.submit(_digest, blocks).result
+        finally:
+            wanted = False  # a refusal or a Ctrl-C does not wait for the rest
+
+
+def _digest(blocks: Iterable[bytes]) -> str:
     digest = hashlib.sha256()
-    stream.seek(0)
-    while block := stream.read(_CHECKSUM_BYTES):
+    for block in blocks:
         digest.update(block)
     return digest.hexdigest()
 

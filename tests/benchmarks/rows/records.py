@@ -46,7 +46,6 @@ def same_totals(bench, name, _, theirs):
 
 
 def rows(bench):
-    # With ids and dates there is no limit on time: the yardstick does not look for repeats.
     for name, work, year, most in (
         ("records", "load, 4 million records", "year", 2.0),
         ("dated", "the same, with ids and dates", "year(date_of_birth)", 2.2),

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import polars as pl
 
@@ -25,6 +26,19 @@ from audit.names import name_key
 
 _IS_BAD = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD)
 _IS_AGELESS = pl.col("age") == NONE
+_MOST_WAITING = 2  # each holds a batch in memory
+
+
+def _counted(records: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
+    return records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum()).filter(wanted)
+
+
+def _hashed_ids(written: pl.Series, records: pl.DataFrame, registries: list[str]) -> pl.DataFrame:
+    name = written.str.strip_chars()
+    names = pl.Series(list(map(name_key, registries)), dtype=pl.String).hash()
+    registry = names.gather(records["registry"].replace(NONE, None))
+    hashes = pl.DataFrame([name, registry, records["year"]]).hash_rows()
+    return pl.DataFrame({"id": hashes, "row": records["row"]}).filter(name != "")
 
 
 class Tally:
@@ -40,16 +54,17 @@ class Tally:
         self._troubles = defaultdict[tuple[str, str], list[pl.DataFrame]](list)
         self._notes: list[Line] = []
         self._found: list[Finding] = []
-        for batch in self._batches(grid):
-            batch, found = filtered(plan, batch)
-            self._found += found
-            if not self._count_alike(batch, bool(grid.delimiter)):
-                self._count_each(batch, bool(grid.delimiter))
-        others = pl.concat(self._parts["others"]).group_by(FIELDS)
-        self.counts = pl.concat(
-            [others.agg(pl.col("row").min(), pl.col("records").sum()), *self._parts["cases"]],
-            how="diagonal",
-        )
+        self._summing = deque[tuple[str, Future[pl.DataFrame]]]()
+        with ThreadPoolExecutor(1) as self._second_core:
+            for batch in self._batches(grid):
+                batch, found = filtered(plan, batch)
+                self._found += found
+                if not self._count_alike(batch, bool(grid.delimiter)):
+                    self._count_each(batch, bool(grid.delimiter))
+                self._collect(leaving=_MOST_WAITING)
+            self._collect(leaving=0)
+        others = _counted(pl.concat(self._parts["others"]), pl.lit(True))
+        self.counts = pl.concat([others, *self._parts["cases"]], how="diagonal")
         self.months, self.births = self._parts["months"], self._parts["births"]
         self.findings = [*self._found, *self._account()]
 
@@ -65,6 +80,15 @@ class Tally:
             with_years_written_out(batches, year.letter) if year and year.filled_down else batches
         )
 
+    def _add_aside(self, part: str, work: Callable[..., pl.DataFrame], *given: object) -> None:
+        """`work` runs beside the coding of the next batch, so it must not touch the coder."""
+        self._summing.append((part, self._second_core.submit(work, *given)))
+
+    def _collect(self, leaving: int) -> None:
+        while len(self._summing) > leaving:
+            part, summed = self._summing.popleft()
+            self._parts[part].append(summed.result())
+
     def _count_alike(self, batch: pl.DataFrame, has_delimiter: bool) -> bool:
         """Births that say the same are read once. False if any row needs a look of its own."""
         plan = self.plan
@@ -77,9 +101,9 @@ class Tally:
         groups = hashed.group_by("hash").agg(pl.col("at").min(), records=pl.len()).sort("at")
         alike = batch[groups["at"]]
         records = self.coder.read(alike).with_columns(groups["records"], groups["hash"])
-        filled = alike.select(pl.sum_horizontal(pl.col(letters).str.contains(r"\S"))).to_series()
-        is_short = _IS_AGELESS & (filled <= MOST_CELLS_IN_A_NOTE)
-        if records.select((_IS_BAD | is_short).any()).item():
+        ageless = alike.filter(records.select(_IS_AGELESS).to_series())
+        filled = ageless.select(pl.sum_horizontal(pl.col(letters).str.contains(r"\S"))).to_series()
+        if records.select(_IS_BAD.any()).item() or (filled <= MOST_CELLS_IN_A_NOTE).any():
             return False
         self._keep(faults.troubles_in(self.coder, batch, has_delimiter))
         self._add_others(alike, records)
@@ -106,16 +130,11 @@ class Tally:
         if (days := self.coder.days(batch, records)) is not None:
             self._parts["months"].append(days)
         for column in plan.having("id")[:1] if plan.kind == "births" else ():
-            name = batch[column.letter].str.strip_chars()
-            names = pl.Series(list(map(name_key, self.coder.registries)), dtype=pl.String).hash()
-            registry = names.gather(records["registry"].replace(NONE, None))
-            hashes = pl.DataFrame([name, registry, records["year"]]).hash_rows()
-            ids = pl.DataFrame({"id": hashes, "row": batch["row"]})
-            self._parts["births"].append(ids.filter(name != ""))
+            registries = list(self.coder.registries)
+            self._add_aside("births", _hashed_ids, batch[column.letter], records, registries)
 
     def _add_others(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
-        counts = records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum())
-        self._parts["others"].append(counts.filter(~self.coder.is_case))
+        self._add_aside("others", _counted, records, ~self.coder.is_case)
         unread = [n for its, n in self.coder.diagnoses.items() if its.unread and not its.conditions]
         if unread:
             self._keep(
