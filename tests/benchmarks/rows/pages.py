@@ -2,7 +2,6 @@
 
 import atexit
 import html
-import math
 import subprocess
 from functools import cache
 from itertools import cycle
@@ -37,7 +36,7 @@ def rows(bench):
         atexit.register(server.terminate)
         return server.stdout.readline().strip()
 
-    def row(key, work, numbers, most):
+    def row(key, work, numbers):
         check = Side([])
 
         def next_registry():
@@ -47,10 +46,10 @@ def rows(bench):
             check.commands = bench.stored("pages", "check", "--registry", name).commands
 
         page = Side([[PYTHON, "-I", "-S", "-c", FETCH]], next_registry)
-        return Row(key, work, page, check, most, agree=same_findings, inputs=[stored_registries])
+        return Row(key, work, page, check, 0.5, agree=same_findings, inputs=[stored_registries])
 
-    yield row("page", "a registry's page, seen before", cycle([1]), 0.5)
-    yield row("page-first", "a registry's page, first sight", cycle(range(2, REGISTRIES)), math.inf)
+    yield row("page", "a registry's page, seen before", cycle([1]))
+    yield row("page-first", "a registry's page, first sight", cycle(range(2, REGISTRIES)))
 
 
 def same_findings(page, printed):
