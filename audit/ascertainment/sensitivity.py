@@ -129,6 +129,8 @@ def _sentence(sheet: Worksheet, row: Row) -> Sentence:
         curves=[_source(name) for name in row["other_rates"]],
         others=Listed([_VERDICTS[other] for other in row["other_verdicts"]], joiner="or"),
     )
+    if row["verdict"] == "consistent" and list(row["other_verdicts"]) == ["over"]:
+        return together(changes, extent, say("No method finds a shortfall, so this is not a lead."))
     return together(changes, extent)
 
 

@@ -104,9 +104,7 @@ def test_plurals_and_lists():
 
 def test_a_workbook_keeps_its_numbers_and_the_notes_stay_english():
     result = audit.write_report(WORKED_EXAMPLE, output="r.xlsx", language="fr")
-    assert sheets("r.xlsx")["Feuille de calcul"][-1]["Attendus"] == pytest.approx(
-        238.1655, abs=1e-4
-    )
+    assert sheets("r.xlsx")["Détail du calcul"][-1]["Attendus"] == pytest.approx(238.1655, abs=1e-4)
     assert "could identify a family" in result.notes[-1]
 
 

@@ -20,7 +20,6 @@ from audit.stats.intervals import detectable_ratio
 from audit.words import Sentence, say, together
 
 _NO_EXCESS = say("The ratio is not above 1 by more than chance.")
-_NO_SHORTFALL = say("No method finds a shortfall.")
 
 
 def lacks_terminations(row: Row) -> bool:
@@ -111,7 +110,7 @@ def reference_sensitivity(evidence: Evidence, _: Check) -> Findings:
         if row["survives"] is None:
             return not_applicable(words)
         if row["verdict"] == "consistent" and row["other_verdicts"] == "over":
-            return Finding(PASS, together(words, _NO_SHORTFALL), spread)
+            return Finding(PASS, words, spread)
         return Finding(warn_if(not row["survives"]), words, spread)
 
     return each(evidence.with_totals(methods.tables["summary"]), finding)

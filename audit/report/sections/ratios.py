@@ -73,7 +73,7 @@ def by_year(figures: Figures) -> Section | LeftOut | None:
         blocks.append(year_chart(figures, ratios))
     one_curve = say(
         "These verdicts allow for chance alone, under one curve ({curve}); other published curves "
-        "differ from it by up to a tenth.",
+        "differ from it by about a tenth.",
         curve=source_of(footing.method.rates.name),
     )
     note = together(
