@@ -59,3 +59,12 @@ def process(*words, **settings):
 
 def assert_same(one, other):
     assert_frame_equal(pl.DataFrame(one), pl.DataFrame(other), rel_tol=1e-9)
+
+
+def said(result, words):
+    return any(words in note for note in result.notes)
+
+
+def each(table):
+    """Every text with its key, from texts that are set apart by a broken bar."""
+    return [(text, key) for key, texts in table.items() for text in texts.split(" ¦ ")]

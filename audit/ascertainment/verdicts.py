@@ -14,6 +14,11 @@ from audit.words import Sentence, say, say_counted, together
 
 Row = Mapping[str, Any]
 
+CURVES_UNTRIED = say(
+    "This allows for chance alone. The published curves of the chance at each age disagree by "
+    "about a tenth, and could not be tried on these figures."
+)
+
 _TOO_FEW_TO_TELL = 0.5  # a lower limit under this leaves room for half of the cases to be missed
 
 
@@ -122,13 +127,7 @@ def _meaning(row: Row, settings: Row) -> list[Sentence | None]:
         ]
     shortfall = _shortfall(row)
     if row["firm"] is None:
-        return [
-            shortfall,
-            say(
-                "This allows for chance alone. The published curves of the chance at each age "
-                "disagree by about a tenth, and could not be tried on these figures."
-            ),
-        ]
+        return [shortfall, CURVES_UNTRIED]
     if not misses_cases(row):
         return [shortfall]
     return [

@@ -7,7 +7,7 @@ import pytest
 
 import audit
 from tests.anomalies.test_classifier import plain_eurocat, random_cases
-from tests.support import assert_same, written
+from tests.support import assert_same, said, written
 
 HEAD = "id,year,maternal_age,outcome,gestation_weeks,diagnosis\n"
 BIRTHS = pl.DataFrame({"year": [2020], "births": [10_000]})
@@ -24,10 +24,6 @@ def read(tmp_path):
 
 def counts(result):
     return dict(result.filter(pl.col("cases") > 0).select("condition", "cases").iter_rows())
-
-
-def said(result, words):
-    return any(words in note for note in result.notes)
 
 
 @pytest.mark.parametrize("layout", ["columns", "one cell", "rows"])

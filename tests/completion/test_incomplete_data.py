@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import audit
-from tests.support import written
+from tests.support import said, written
 
 
 @pytest.fixture
@@ -20,10 +20,6 @@ def ratio(tmp_path):
     return run
 
 
-def says(result, words):
-    return any(words in note for note in result.notes)
-
-
 def test_unknown_ages_follow_the_same_outcome_before_the_cut(ratio):
     result = ratio("""
         maternal_age,births,live_cases,terminations_early
@@ -33,7 +29,7 @@ def test_unknown_ages_follow_the_same_outcome_before_the_cut(ratio):
         unknown,0,8,4
         """)
     assert result["observed"].item() == approx(1 + 8 * 1 / 4 + (2 + 4) * 0.5)
-    assert says(result, "12 cases of unknown maternal age")
+    assert said(result, "12 cases of unknown maternal age")
 
 
 def test_an_outcome_with_no_known_age_follows_all_cases(ratio):
@@ -72,7 +68,7 @@ def test_unknown_timing(ratio, known, observed):
     head = "maternal_age,births,live_cases,terminations_early,terminations_late,terminations"
     result = ratio(f"{head}\n30,1000,0,{known},8\n")
     assert result["observed"].item() == approx(observed)
-    assert says(result, "unknown timing")
+    assert said(result, "unknown timing")
 
 
 BIRTHS = "year,maternal_age,births\n2020,30,1000\n2020,31,1000\n2021,30,2000\n2021,31,2000\n"
@@ -81,7 +77,7 @@ BIRTHS = "year,maternal_age,births\n2020,30,1000\n2020,31,1000\n2021,30,2000\n20
 def test_a_year_with_no_case_data_is_not_a_year_of_zero(ratio):
     result = ratio(BIRTHS, "year,maternal_age,live_cases\n2020,30,2\n")
     assert result.select("observed", "expected", "years").row(0) == (2, approx(1 + 3), "2020")
-    assert says(result, "Left out 2021")
+    assert said(result, "Left out 2021")
 
 
 def test_pooled_cases_meet_the_births_of_exactly_their_period(ratio):
@@ -94,7 +90,7 @@ def test_pooled_cases_meet_the_births_of_exactly_their_period(ratio):
 
 def test_an_age_with_no_births_row(ratio):
     births = "maternal_age,births\n30,1000\n"
-    assert says(ratio(births, "maternal_age,live_cases\n30,1\n"), "no births row at age 31")
+    assert said(ratio(births, "maternal_age,live_cases\n30,1\n"), "no births row at age 31")
     with pytest.raises(audit.DataError, match="cases at age 31"):
         ratio(births, "maternal_age,live_cases\n31,1\n")
 
@@ -123,7 +119,7 @@ def test_each_band_of_births_keeps_its_total(tmp_path):
 
 def test_an_assumed_reduction_applies_only_without_terminations(ratio):
     live_only = "maternal_age,births,live_cases\n30,10000,3\n"
-    assert says(ratio(live_only), "Terminations are not reported")
+    assert said(ratio(live_only), "Terminations are not reported")
     assert ratio(live_only, assume_reduction=0.4)["aoe"].item() == approx(3 / (10 * 0.6))
     reported = "maternal_age,births,live_cases,terminations\n30,10000,3,0\n"
     assert ratio(reported, assume_reduction=0.4)["aoe"].item() == approx(3 / 10)
@@ -145,7 +141,7 @@ def test_a_band_that_is_left_out_has_no_births_and_spoils_no_other(tmp_path):
     text = "maternal_age,births,live_cases\n20-24,9000,1\n30-34,26000,1\n35-39,14000,1\n"
     result = audit.aoe(written(tmp_path, text), by="band")
     assert result["births"].to_list() == approx([0, 26_000, 14_000, 0])
-    assert says(result, "no births row at age 25-29, 40-44")
+    assert said(result, "no births row at age 25-29, 40-44")
 
 
 def test_undated_counts_are_not_added_to_dated_ones(ratio):
@@ -155,7 +151,7 @@ def test_undated_counts_are_not_added_to_dated_ones(ratio):
         "maternal_age,births,live_cases\n30,1000,2\n",
     )
     assert result["observed"].item() == 2
-    assert says(result, "Left out counts with no year")
+    assert said(result, "Left out counts with no year")
 
 
 def test_a_note_does_not_give_one_registry_the_years_of_another(ratio):
@@ -166,7 +162,7 @@ def test_a_note_does_not_give_one_registry_the_years_of_another(ratio):
         B,2001,30,900,1
         B,2002,30,900,
         """
-    assert says(ratio(text), "A and B: Left out years within 2001-2002")
+    assert said(ratio(text), "A and B: Left out years within 2001-2002")
 
 
 def test_terminations_for_part_of_a_pooled_period(ratio):
@@ -174,4 +170,4 @@ def test_terminations_for_part_of_a_pooled_period(ratio):
     result = ratio("year,maternal_age,births\n2020-2021,30,9000\n", cases, assume_reduction=0.5)
     flags = result.select("terminations_reported", "any_terminations", "reduction_applied").row(0)
     assert (result["expected"].item(), flags) == (approx(9), (False, True, False))
-    assert says(result, "not reported for every year of 2020-2021")
+    assert said(result, "not reported for every year of 2020-2021")

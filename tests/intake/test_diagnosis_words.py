@@ -4,11 +4,7 @@ import pytest
 
 from audit.intake.cells.diagnoses import Diagnosis, merged, read_diagnosis, resembles_condition
 from audit.intake.cells.outcomes import read_weeks
-
-
-def each(table):
-    return [(text, key) for key, texts in table.items() for text in texts.split(" ¦ ")]
-
+from tests.support import each
 
 PRESENT = {
     "t21": "Q90.9 ¦ q909 ¦ LD40.0 ¦ 758.0 ¦ 758 ¦ 21 ¦ Down ¦ Down (mosaic) ¦ Q90.0 G ¦ Q90.9G"

@@ -3,13 +3,13 @@
 import pytest
 
 import audit
-from tests.support import written
+from tests.support import said, written
 
 CASES = "year,maternal_age,live_cases\n2024,30,2\n2024,31,{}\n"
 
 
 def says(tmp_path, text, words, **options):
-    return any(words in note for note in audit.inspect(written(tmp_path, text), **options).notes)
+    return said(audit.inspect(written(tmp_path, text), **options), words)
 
 
 @pytest.mark.parametrize(("karyotype", "noted"), [("47,XY,+18", True), ("47,XY,+21", False)])

@@ -11,11 +11,7 @@ from audit.intake.cells.subsets import filter_in
 from audit.intake.cells.units import gestation_unit, rate_in, states_a_rate
 from audit.intake.layout.headings import heading_role
 from audit.intake.vocabulary import terms
-from tests.support import shared
-
-
-def each(table):
-    return [(text, key) for key, texts in table.items() for text in texts.split(" ¦ ")]
+from tests.support import each, shared
 
 
 def cases(table):

@@ -65,7 +65,3 @@ def study(*parts, years=None):
         for kind, schema in {**SCHEMAS, "gaps": GAPS}.items()
     }
     return Study.of(Dataset(**frames), years and YearRange.parse(years))
-
-
-def said(result, words):
-    return any(words in note for note in result.notes)

@@ -13,11 +13,11 @@ from tests.prevalence.builders import (
     births,
     cases,
     figures,
-    said,
     study,
     suppressed,
 )
 from tests.prevalence.coverage import DESIGNS, coverage
+from tests.support import said
 
 
 def run(*parts, years=None, **settings):

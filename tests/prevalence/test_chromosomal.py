@@ -4,7 +4,8 @@ from pytest import approx
 from audit.errors import OptionError
 from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders, from_share_35
 from audit.years import YearRange
-from tests.prevalence.builders import births, cases, said, study, suppressed
+from tests.prevalence.builders import births, cases, study, suppressed
+from tests.support import said
 
 # A fifth of the 100,000 mothers are 35 or more.
 DOWN_LIVE = 217.4

@@ -7,7 +7,8 @@ from audit.errors import DataError, OptionError
 from audit.prevalence.births import BirthsSettings, modelled_births
 from audit.prevalence.births.settings import LiveShare
 from audit.years import YearRange
-from tests.prevalence.builders import NATURAL, births, cases, figures, said, study, suppressed
+from tests.prevalence.builders import NATURAL, births, cases, figures, study, suppressed
+from tests.support import said
 
 
 def run(*parts, live_share=None, years=None, **settings):

@@ -13,7 +13,8 @@ from audit.prevalence.survival.choice import SurvivalChoice
 from audit.prevalence.survival.infant_mortality import adapted, matching_years
 from audit.prevalence.survival.own_survival import read_factors, read_life_table
 from audit.reference.survival import COHORTS, CURVES, reconstructed_survival
-from tests.prevalence.builders import NATURAL, births, figures, said, study
+from tests.prevalence.builders import NATURAL, births, figures, study
+from tests.support import said
 
 COUNTRY = births(range(1940, 2021)) + figures((1968, 2020), reduction=0.5)
 OWN_TABLE = pl.DataFrame({"age": [0, 60], "survival": [1, 0]})

@@ -4,7 +4,8 @@ from pytest import approx
 
 import audit
 from audit.prevalence.life_lost import registry_years_lost
-from tests.prevalence.builders import births, cases, said, study
+from tests.prevalence.builders import births, cases, study
+from tests.support import said
 
 
 def test_a_users_table_incidence_and_general_expectancy(tmp_path):

@@ -7,7 +7,8 @@ from audit.errors import DataError
 from audit.prevalence.births import modelled_births
 from audit.prevalence.chromosomal import ChromosomalSettings, chromosomal_disorders
 from audit.prevalence.people import people_alive
-from tests.prevalence.builders import births, morris, said, study
+from tests.prevalence.builders import births, morris, study
+from tests.support import said
 
 
 def run(*parts, years=None):

@@ -9,7 +9,8 @@ from audit.prevalence.births import BirthsSettings
 from audit.prevalence.people import PopulationSettings, Scenario, people_alive
 from audit.prevalence.survival.choice import SurvivalChoice
 from audit.reference.survival import Survival, for_every_cohort
-from tests.prevalence.builders import NATURAL, births, cases, figures, said, study, suppressed
+from tests.prevalence.builders import NATURAL, births, cases, figures, study, suppressed
+from tests.support import said
 
 # Alive at each birthday. At a year's end that is 0.9, 0.7 and 0.3 of the last three cohorts.
 THREE_YEARS = Survival("three years", for_every_cohort([2000], np.array([[1, 0.8, 0.6, 0]])))

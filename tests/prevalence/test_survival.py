@@ -12,8 +12,8 @@ from audit.prevalence.survival.reconstruction import derived_tables
 from audit.reference.catalogue import catalogue
 from audit.reference.survival import CURVES, reconstructed_survival
 from audit.stats.loess import loess
-from tests.prevalence.builders import morris, said
-from tests.support import ROOT
+from tests.prevalence.builders import morris
+from tests.support import ROOT, said
 
 
 @pytest.fixture

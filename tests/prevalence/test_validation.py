@@ -12,7 +12,8 @@ from audit.prevalence.people import PopulationSettings
 from audit.prevalence.people.validation import ValidationSettings, read_counts, validate
 from audit.prevalence.survival.choice import SurvivalChoice
 from audit.reference.survival import CURVES, Survival, for_every_cohort
-from tests.prevalence.builders import NATURAL, births, cases, figures, said, study
+from tests.prevalence.builders import NATURAL, births, cases, figures, study
+from tests.support import said
 
 # Deaths fall evenly over 40 years: each age has a fortieth of a cohort's.
 EVEN = Survival("even", for_every_cohort([2000], np.linspace(1, 0, 41)[None, :]))

@@ -5,6 +5,7 @@ from functools import partial
 import polars as pl
 
 from audit.ascertainment.verdicts import (
+    CURVES_UNTRIED,
     ages_words,
     cases_words,
     interval_words,
@@ -167,10 +168,7 @@ def _firmness(own: pl.DataFrame) -> list[Sentence]:
             "they prevented.",
             names=names["mixed"],
         ),
-        "untried": say(
-            "This allows for chance alone. The published curves of the chance at each age "
-            "disagree by about a tenth, and could not be tried on these figures."
-        ),
+        "untried": CURVES_UNTRIED,
     }
     if groups["untried"] and sum(map(len, groups.values())) > len(groups["untried"]):
         sentences["untried"] = say(

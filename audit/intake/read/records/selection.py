@@ -15,6 +15,7 @@ UNREAD_DIAGNOSES = "Some diagnoses could not be understood, and those records we
 IS_CASE = pl.col("conditions").list.len() > 0
 NOT_UNDERSTOOD = "with a diagnosis that could not be understood"
 
+_HAS_SEVERAL = pl.col("conditions").list.len() > 1
 _IS_LIVE = pl.col("outcome") == "live"
 _UNDATED = pl.col("year_from").is_null() & pl.col("year_from").is_not_null().any()
 _MOST_UNDATED = 0.2
@@ -87,8 +88,8 @@ def account_of(records: Records, counts: pl.DataFrame) -> Iterator[Finding]:
             "Many records have other anomalies, which are not counted. If the file registers them "
             "all, add --conditions eurocat or --conditions nbdpn.",
         )
-    if double := _records(counts, pl.col("conditions").list.len() > 1):
-        first = counts.filter(pl.col("conditions").list.len() > 1)["row"].min()
+    if double := _records(counts, _HAS_SEVERAL):
+        first = counts.filter(_HAS_SEVERAL)["row"].min()
         yield (
             f"{plan.place}: {counted(double, 'record')} with more than one trisomy, counted under "
             f"each. That is very rare, so check row {first!s}."

@@ -1,4 +1,4 @@
-"""Counts records batch by batch, so that a file of any length takes little memory."""
+"""Counts records batch by batch, so that only the cases are held one by one."""
 
 from __future__ import annotations
 
@@ -29,8 +29,8 @@ _IS_AGELESS = pl.col("age") == NONE
 _MOST_WAITING = 2  # each holds a batch in memory
 
 
-def _counted(records: pl.DataFrame, wanted: pl.Expr) -> pl.DataFrame:
-    return records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum()).filter(wanted)
+def _counted(records: pl.DataFrame) -> pl.DataFrame:
+    return records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum())
 
 
 def _hashed_ids(written: pl.Series, records: pl.DataFrame, registries: list[str]) -> pl.DataFrame:
@@ -63,7 +63,7 @@ class Tally:
                     self._count_each(batch, bool(grid.delimiter))
                 self._collect(leaving=_MOST_WAITING)
             self._collect(leaving=0)
-        others = _counted(pl.concat(self._parts["others"]), pl.lit(True))
+        others = _counted(pl.concat(self._parts["summed"])).filter(~self.coder.is_case)
         self.counts = pl.concat([others, *self._parts["cases"]], how="diagonal")
         self.months, self.births = self._parts["months"], self._parts["births"]
         self.findings = [*self._found, *self._account()]
@@ -134,7 +134,7 @@ class Tally:
             self._add_aside("births", _hashed_ids, batch[column.letter], records, registries)
 
     def _add_others(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
-        self._add_aside("others", _counted, records, ~self.coder.is_case)
+        self._add_aside("summed", _counted, records)
         unread = [n for its, n in self.coder.diagnoses.items() if its.unread and not its.conditions]
         if unread:
             self._keep(
