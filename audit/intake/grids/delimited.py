@@ -15,7 +15,7 @@ import polars as pl
 from audit.errors import Place
 from audit.intake import limits
 from audit.intake.grids.aligned import aligned_batches
-from audit.intake.grids.decoding import in_pieces, utf8_chunks
+from audit.intake.grids.decoding import in_pieces, line_ends, utf8_chunks
 from audit.intake.grids.grid import (
     LISTED_CELLS,
     Grid,
@@ -127,7 +127,7 @@ def _batches(place: Place, chunks: Iterator[bytes], delimiter: str) -> Iterator[
         check_width(place, width)
         # Short lines are padded to the full width, so a few bytes can stand for many cells.
         if len(chunk) * width > limits.TABLE_CELLS * 4:
-            _check_cells(place, chunk.count(b"\n") * width)
+            _check_cells(place, line_ends(chunk) * width)
         for cells in _split(place, chunk, delimiter, width, row):
             batch = lettered(cells, row)
             check_cell_lengths(place, batch)
@@ -142,7 +142,7 @@ def _split(
         cells = _split_quickly(piece, delimiter, width)
         if cells is None:
             cells = _split_leniently(place, piece, delimiter, row)
-        if b'"' in piece and piece.count(b"\n") > cells.height:
+        if b'"' in piece and line_ends(piece) > cells.height:
             _refuse_swallowed_rows(place, lettered(cells, row), delimiter)
         row += cells.height
         yield cells

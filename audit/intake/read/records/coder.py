@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from audit.intake.anomalies.marks import Marker
 from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.dates import TIME_OF_DAY, read_date
 from audit.intake.cells.diagnoses import Diagnosis, merged, read_diagnosis
+from audit.intake.cells.numbering import Numbering
 from audit.intake.cells.outcomes import read_outcome, read_weeks
 from audit.intake.cells.spans import numbered_months
 from audit.intake.grids.grid import ERROR_PATTERN, is_error
 from audit.intake.plan.model import ColumnPlan, TablePlan
-from audit.intake.plan.roles import PACKED
+from audit.intake.plan.roles import PACKED, PRIVATE_ROLES, UNREAD
 from audit.intake.read.records import coding
 from audit.intake.read.records.coding import BAD, ENDINGS, NONE, TIMINGS, is_yes
 from audit.intake.registry_names import registry_name
@@ -44,6 +46,12 @@ class Coder:
         codes = [code for diagnosis, code in self.diagnoses.items() if diagnosis.conditions]
         return pl.col("diagnosis").is_in(codes)
 
+    @property
+    def is_unread(self) -> pl.Expr:
+        """No case, for all that could be understood of its diagnosis."""
+        codes = [code for its, code in self.diagnoses.items() if its.unread and not its.conditions]
+        return pl.col("diagnosis").is_in(codes)
+
     def error_texts(self, column: ColumnPlan) -> list[str]:
         """The error cells met so far."""
         if self.marker and column.role in ("diagnosis", "flag"):
@@ -52,12 +60,7 @@ class Coder:
 
     def read(self, batch: pl.DataFrame) -> pl.DataFrame:
         plan = self.plan
-        date = pl.lit(NONE, pl.Int32)
-        for column in reversed(plan.having("date")):
-            given = self._coded(batch, column, self._date)
-            date = pl.when(given == NONE).then(date).otherwise(given)
-        records = batch.select(
-            "row",
+        records = self.dates(batch).with_columns(
             *self._listed(batch) if self.marker else [self._diagnoses(batch).alias("diagnosis")],
             registry=self._coded(batch, plan.one("registry"), self._registry),
             year=self._coded(
@@ -65,27 +68,45 @@ class Coder:
             ),
             age=self._coded(batch, plan.one("maternal_age"), coding.age_code),
             outcome=self._outcomes(batch),
-            date=date,
-            born=self._coded(batch, plan.one("mother_birth_date"), self._date),
         )
         records = self._by_length(batch, records)
         reached = plan.age_definition == "reached" and bool(plan.one("maternal_age"))
         return records.with_columns(*coding.derived(reached), timing=self._timings(batch, records))
 
-    def days(self, batch: pl.DataFrame, records: pl.DataFrame) -> pl.DataFrame | None:
-        """The records of each registry and month, with their first and last dates."""
+    def dates(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """The `date` of delivery, and when the mother was `born`."""
+        date = pl.lit(NONE, pl.Int32)
+        for column in reversed(self.plan.having("date")):
+            given = self._coded(batch, column, self._date)
+            date = pl.when(given == NONE).then(date).otherwise(given)
+        born = self._coded(batch, self.plan.one("mother_birth_date"), self._date)
+        return batch.select("row", date=date, born=born)
+
+    def likeness(self, batch: pl.DataFrame, dates: pl.DataFrame) -> list[pl.Series]:
+        """Live births that are no cases, and alike in these columns, have the same fields."""
+        plan, date = self.plan, pl.col("date")
+        apart = (UNREAD, "ignore", "month", "gestation_weeks", *PRIVATE_ROLES)
+        texts = [batch[column.letter] for column in plan.columns if column.role not in apart]
+        from_dates = [
+            (self._coded(batch, column, self._date) == NONE).alias(column.letter)
+            for column in plan.having("date")
+            if column.means
+        ]
+        if plan.one("mother_birth_date"):
+            dates = dates.with_columns(year=NONE, age=NONE)
+            from_dates += [*coding.derived(ages_are_reached=False), pl.col("born") == BAD]
+        elif plan.one("date") or not texts:
+            from_dates.append(pl.min_horizontal(date, date // 10_000))  # the year, NONE or BAD
+        return [*texts, *dates.select(from_dates)]
+
+    def dates_or_months(self, batch: pl.DataFrame) -> pl.Expr | None:
+        """A month stands as a date whose day is 0."""
         if month := self.plan.one("month"):
             number = self._coded(
                 batch, month, lambda text: min(numbered_months("month", text) or [0])
             )
-            year = pl.col("year") // 10_000
-            records = records.with_columns(date=year * 10_000 + number * 100)
-        elif not self.plan.one("date"):
-            return None
-        first, last = pl.min("date").alias("first"), pl.max("date").alias("last")
-        return records.group_by("registry", month=pl.col("date") // 100).agg(
-            first, last, records=pl.len()
-        )
+            return pl.col("year") // 10_000 * 10_000 + number * 100
+        return pl.col("date") if self.plan.one("date") else None
 
     def _coded(
         self,
@@ -215,23 +236,15 @@ class _Codes:
     """The code of each text of one column. Later batches mostly repeat the texts of the first."""
 
     def __init__(self, read: Callable[[str], int]) -> None:
-        self._read, self._blank = read, read("")
-        self._texts, self._codes = pl.Series(dtype=pl.String), pl.Series(dtype=pl.Int32)
-        self._known = pl.Enum(self._texts)
+        self._read, self._numbering = read, Numbering()
+        self._codes = np.empty(0, np.int32)
         self.errors: list[str] = []
 
     def of(self, texts: pl.Series) -> pl.Series:
-        positions = texts.cast(self._known, strict=False).to_physical()
-        if positions.null_count() > texts.null_count():
-            new = texts.filter(positions.is_null()).unique(maintain_order=True).drop_nulls()
-            codes = pl.Series([self._read(clean(text)) for text in new.to_list()], dtype=pl.Int32)
-            self._texts, self._codes = (
-                pl.concat([self._texts, new]),
-                pl.concat([self._codes, codes]),
-            )
-            self._known = pl.Enum(self._texts)
+        numbers, firsts = self._numbering.of(texts)
+        if len(firsts):
+            new = texts.gather(firsts).fill_null("")
+            codes = np.array([self._read(clean(text)) for text in new.to_list()], np.int32)
+            self._codes = np.concatenate([self._codes, codes])
             self.errors += new.filter(new.str.contains(ERROR_PATTERN)).to_list()
-            positions = texts.cast(self._known).to_physical()
-        if self._codes.is_empty():
-            return pl.repeat(self._blank, len(texts), dtype=pl.Int32, eager=True)
-        return self._codes.gather(positions).fill_null(self._blank)
+        return pl.Series(self._codes.take(numbers))

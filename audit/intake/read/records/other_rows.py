@@ -13,7 +13,7 @@ from audit.intake.plan.model import TablePlan
 from audit.intake.plan.roles import UNREAD
 from audit.intake.vocabulary import is_total
 
-MOST_CELLS_IN_A_NOTE = 2
+_MOST_CELLS_IN_A_NOTE = 2
 _WORDS_IN_A_NAME = 3
 
 
@@ -27,7 +27,7 @@ def not_records(plan: TablePlan, rows: pl.DataFrame) -> tuple[list[int], list[Li
         heading=pl.all_horizontal(bool(headings), *headings).fill_null(False),
     )
     empty = rows.filter((pl.col("filled") == 0) | pl.col("heading"))["row"].to_list()
-    short = rows.filter(pl.col("filled").is_between(1, MOST_CELLS_IN_A_NOTE), ~pl.col("heading"))
+    short = rows.filter(pl.col("filled").is_between(1, _MOST_CELLS_IN_A_NOTE), ~pl.col("heading"))
     return empty, [line for line in lines_of(short.select("row", *letters)) if _is_note(plan, line)]
 
 

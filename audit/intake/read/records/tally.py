@@ -6,26 +6,28 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
+import numpy as np
 import polars as pl
 
 from audit.intake.anomalies.marks import MARKS
+from audit.intake.cells.numbering import Numbering, hashed
 from audit.intake.findings import Finding, Remark, Skipped, rows_text
 from audit.intake.grids.grid import Grid
 from audit.intake.layout.header import Line
 from audit.intake.plan.model import TablePlan
-from audit.intake.plan.roles import PRIVATE_ROLES, UNREAD
 from audit.intake.progress import with_progress
 from audit.intake.read.filters import filtered
 from audit.intake.read.records import faults, standing
 from audit.intake.read.records.coder import Coder
-from audit.intake.read.records.coding import BAD, FIELDS, NONE
-from audit.intake.read.records.other_rows import MOST_CELLS_IN_A_NOTE, not_records
+from audit.intake.read.records.coding import BAD, ENDINGS, FIELDS, NONE
+from audit.intake.read.records.other_rows import not_records
 from audit.intake.read.records.years_above import with_years_written_out
 from audit.intake.read.unsplit import rows_in_another_delimiter
 from audit.names import name_key
 
 _IS_BAD = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD)
 _IS_AGELESS = pl.col("age") == NONE
+_IS_LIVE = pl.col("outcome") == ENDINGS.index("live")
 _MOST_WAITING = 2  # each holds a batch in memory
 
 
@@ -33,11 +35,18 @@ def _counted(records: pl.DataFrame) -> pl.DataFrame:
     return records.group_by(FIELDS).agg(pl.col("row").min(), pl.col("records").sum())
 
 
+def _by_month(dated: pl.DataFrame) -> pl.DataFrame:
+    first, last = pl.min("date").alias("first"), pl.max("date").alias("last")
+    return dated.group_by("registry", month=pl.col("date") // 100).agg(
+        first, last, records=pl.len()
+    )
+
+
 def _hashed_ids(written: pl.Series, records: pl.DataFrame, registries: list[str]) -> pl.DataFrame:
     name = written.str.strip_chars()
     names = pl.Series(list(map(name_key, registries)), dtype=pl.String).hash()
     registry = names.gather(records["registry"].replace(NONE, None))
-    hashes = pl.DataFrame([name, registry, records["year"]]).hash_rows()
+    hashes = hashed([name, registry, records["year"]])
     return pl.DataFrame({"id": hashes, "row": records["row"]}).filter(name != "")
 
 
@@ -59,8 +68,7 @@ class Tally:
             for batch in self._batches(grid):
                 batch, found = filtered(plan, batch)
                 self._found += found
-                if not self._count_alike(batch, bool(grid.delimiter)):
-                    self._count_each(batch, bool(grid.delimiter))
+                self._count(batch, bool(grid.delimiter))
                 self._collect(leaving=_MOST_WAITING)
             self._collect(leaving=0)
         others = _counted(pl.concat(self._parts["summed"])).filter(~self.coder.is_case)
@@ -89,57 +97,52 @@ class Tally:
             part, summed = self._summing.popleft()
             self._parts[part].append(summed.result())
 
-    def _count_alike(self, batch: pl.DataFrame, has_delimiter: bool) -> bool:
-        """Births that say the same are read once. False if any row needs a look of its own."""
-        plan = self.plan
-        letters = [c.letter for c in plan.columns if c.role not in (UNREAD, "ignore")]
-        if plan.kind != "births" or plan.having(*PRIVATE_ROLES, "month") or not letters:
-            return False
-        # Twice as quick as grouping by the texts. The chance that two of 50,000 different rows
-        # share their 64 bits is 1 in 10^10.
-        hashed = pl.DataFrame({"hash": batch.select(letters).hash_rows()}).with_row_index("at")
-        groups = hashed.group_by("hash").agg(pl.col("at").min(), records=pl.len()).sort("at")
-        alike = batch[groups["at"]]
-        records = self.coder.read(alike).with_columns(groups["records"], groups["hash"])
-        ageless = alike.filter(records.select(_IS_AGELESS).to_series())
-        filled = ageless.select(pl.sum_horizontal(pl.col(letters).str.contains(r"\S"))).to_series()
-        if records.select(_IS_BAD.any()).item() or (filled <= MOST_CELLS_IN_A_NOTE).any():
-            return False
-        self._keep(faults.troubles_in(self.coder, batch, has_delimiter))
-        self._add_others(alike, records)
-        cases = batch.filter(
-            hashed["hash"].is_in(records.filter(self.coder.is_case)["hash"].implode())
-        )
-        self._add_cases(cases, self.coder.read(cases))
-        return True
-
-    def _count_each(self, batch: pl.DataFrame, has_delimiter: bool) -> None:
-        plan, records = self.plan, self.coder.read(batch)
-        is_doubtful = records.select(_IS_BAD | _IS_AGELESS).to_series()
-        if is_doubtful.any():
-            empty, notes = not_records(plan, batch.filter(is_doubtful))
+    def _count(self, batch: pl.DataFrame, has_delimiter: bool) -> None:
+        plan, coder = self.plan, self.coder
+        if plan.kind == "births":
+            keys, rest = self._count_plain_births(batch)
+            records = coder.read(rest)
+        else:
+            keys = records = coder.read(rest := batch)
+        if (is_doubtful := records.select(_IS_BAD | _IS_AGELESS).to_series()).any():
+            empty, notes = not_records(plan, rest.filter(is_doubtful))
             self._notes += notes
             if others := empty + [line.row for line in notes]:
-                keep = ~batch["row"].is_in(others)
-                batch, records = batch.filter(keep), records.filter(keep)
-            self._keep(faults.bad_cells(plan, batch, records, self.coder.is_case))
-        self._keep(faults.troubles_in(self.coder, batch, has_delimiter))
-        self._add_others(batch, records.with_columns(records=pl.lit(1, pl.UInt32)))
-        is_case = records.select(self.coder.is_case).to_series()
-        self._add_cases(batch.filter(is_case), records.filter(is_case))
-        if (days := self.coder.days(batch, records)) is not None:
-            self._parts["months"].append(days)
+                batch, keys, rest, records = (
+                    rows.filter(~pl.col("row").is_in(others))
+                    for rows in (batch, keys, rest, records)
+                )
+            self._keep(faults.bad_cells(plan, rest, records, coder.is_case))
+        self._keep(faults.troubles_in(coder, batch, has_delimiter))
+        self._keep(
+            faults.near_misses(plan, rest.filter(records.select(coder.is_unread).to_series()))
+        )
+        is_case = records.select(coder.is_case).to_series()
+        self._add_cases(rest.filter(is_case), records.filter(is_case))
+        self._add_aside("summed", _counted, records.with_columns(records=pl.lit(1, pl.UInt32)))
+        if (dates := coder.dates_or_months(batch)) is not None:
+            self._add_aside("months", _by_month, keys.select("registry", date=dates))
         for column in plan.having("id")[:1] if plan.kind == "births" else ():
-            registries = list(self.coder.registries)
-            self._add_aside("births", _hashed_ids, batch[column.letter], records, registries)
+            registries = list(coder.registries)
+            self._add_aside("births", _hashed_ids, batch[column.letter], keys, registries)
 
-    def _add_others(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
-        self._add_aside("summed", _counted, records)
-        unread = [n for its, n in self.coder.diagnoses.items() if its.unread and not its.conditions]
-        if unread:
-            self._keep(
-                faults.near_misses(self.plan, batch.filter(records["diagnosis"].is_in(unread)))
-            )
+    def _count_plain_births(self, batch: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Nearly all births are live, sound and no case, and those alike in that are read once.
+
+        Gives every row's registry, year and date; and the rows that need a look of their own.
+        """
+        coder = self.coder
+        dates = coder.dates(batch)
+        numbers, firsts = Numbering().of(*coder.likeness(batch, dates))
+        kinds = coder.read(batch[firsts])
+        kinds = kinds.with_columns(
+            records=pl.Series(np.bincount(numbers), dtype=pl.UInt32),
+            is_plain=_IS_LIVE & ~(_IS_BAD | _IS_AGELESS | coder.is_case | coder.is_unread),
+        )
+        self._parts["summed"].append(kinds.filter("is_plain").select(*FIELDS, "row", "records"))
+        each = {name: kinds[name].to_numpy()[numbers] for name in ("registry", "year", "is_plain")}
+        keys = dates.hstack(pl.DataFrame(each))
+        return keys, batch[np.flatnonzero(~each["is_plain"])]
 
     def _add_cases(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
         ids = {}

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import combinations
 
+import numpy as np
 import polars as pl
 
 from audit.dataset import AGE, PERIOD
@@ -53,7 +54,11 @@ def _repeated(records: Records, place: object, rows: list[int], what: str) -> It
 
 def repeats_among_births(tables: list[Records]) -> Iterator[Finding]:
     found = [(n, records.births) for n, records in enumerate(tables) if records.births is not None]
-    if not found or (ids := pl.concat(frame["id"] for _, frame in found)).n_unique() == len(ids):
+    if not found:
+        return
+    ids = np.concatenate([frame["id"].to_numpy() for _, frame in found])
+    ids.sort()
+    if not (ids[1:] == ids[:-1]).any():
         return
     rows = pl.concat(frame.with_columns(table=pl.lit(n, pl.UInt16)) for n, frame in found)
     later = rows.filter(~pl.col("id").is_first_distinct())
