@@ -84,4 +84,7 @@ def detectable_ratio(expected: Floats, confidence: float = 0.95, power: float = 
 def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = variance / mean
-        return np.asarray(scipy.special.gammaincinv(mean / scale, probability) * scale)
+        # The quantile is slow to find, and thousands of small counts have few different values.
+        shapes, which = np.unique(mean / scale, return_inverse=True)
+        quantiles = scipy.special.gammaincinv(shapes, probability)
+        return np.asarray(quantiles[which].reshape(np.shape(scale)) * scale)

@@ -15,12 +15,15 @@ TIME_OF_DAY = r"[ T:]\d{1,2}:\d\d.*$"
 _SERIAL_EPOCH = date(1899, 12, 30)
 _DAYS_TO_1904 = 1_462
 _SERIALS = range(7_306, 73_051)  # 1920 to 2099
+_PLAIN = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})")
 _NOT_KNOWN = ("xx", "99", "00", "??")
 
 
 @lru_cache(maxsize=200_000)
 def read_date(text: str, order: str, epoch_1904: bool = False) -> int | None:
     """Month and day are 0 where only the year is known. None if it is no date in this order."""
+    if plain := _PLAIN.fullmatch(text):  # birth records hold tens of thousands of dates
+        return _from_parts(list(plain.groups()), order)
     spelled = fold(re.sub(TIME_OF_DAY, "", text[:50])).lstrip("'")
     if number := re.fullmatch(r"(\d{4,8})([.,]\d+)?", spelled):
         return (

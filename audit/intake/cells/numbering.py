@@ -38,7 +38,7 @@ class Numbering:
     def of(self, *columns: pl.Series) -> tuple[Numbers, Numbers]:
         """The number of each row, and the rows that are the first with a new number."""
         hashes = hashed(columns)
-        if len(self._met):
+        if len(self._met) or not len(hashes):
             return self._quickly(hashes)
         numbers, firsts = self._in_full(hashes[:_LEARNT_FIRST])
         if len(hashes) <= _LEARNT_FIRST:
@@ -55,12 +55,15 @@ class Numbering:
         return numbers, missed[firsts]
 
     def _in_full(self, hashes: NDArray[np.uint64]) -> tuple[Numbers, Numbers]:
-        distinct, firsts, which = np.unique(hashes, return_index=True, return_inverse=True)
-        firsts = np.sort(firsts[~np.isin(distinct, self._met)])
+        # Sorted labels come in long runs, and only the first of each has to be looked up.
+        starts = np.flatnonzero(np.append(True, hashes[1:] != hashes[:-1]))
+        distinct, firsts, which = np.unique(hashes[starts], return_index=True, return_inverse=True)
+        firsts = starts[np.sort(firsts[~np.isin(distinct, self._met)])]
         self._likely[_slots(hashes[firsts])] = len(self._met) + np.arange(len(firsts))
         self._met = np.concatenate([self._met, hashes[firsts]])
         order = self._met.argsort()
-        return order[self._met.searchsorted(distinct, sorter=order)][which], firsts
+        numbers = order[self._met.searchsorted(distinct, sorter=order)][which]
+        return numbers.repeat(np.diff(starts, append=len(hashes))), firsts
 
 
 def _slots(hashes: NDArray[np.uint64]) -> Numbers:

@@ -82,7 +82,7 @@ def _registries(labels: RowLabels, column: ColumnPlan, _: pl.DataFrame) -> Read:
         else registry_name(text) or None
         for text in found.texts
     ]
-    if names == found.raw:
+    if names == found.raw and None not in names:
         return Read([labels.rows[column.letter].alias("registry")], [])
     totals = labels.blank_totals(column)
     blank = found.where(lambda text: found.filled and not text) & ~totals
