@@ -19,6 +19,7 @@ from audit.dataset import (
 from audit.errors import StoreError
 from audit.store.overlaps import BY_SOURCE, NothingNew, slice_name
 from audit.store.queries import Connection, query
+from audit.store.repeated_cases import loads_repeated
 from audit.text import listed
 from audit.years import period_text, periods_text
 
@@ -32,6 +33,7 @@ class LateCases(NamedTuple):
 
     data: Dataset
     built_on: list[int]
+    may_repeat: list[int]
 
 
 def fit_late_cases(connection: Connection, data: Dataset, ids: dict[str, int]) -> LateCases:
@@ -70,7 +72,12 @@ def fit_late_cases(connection: Connection, data: Dataset, ids: dict[str, int]) -
         genetic=_summed(genetic, [*_SLICE, "genetic"], *OUTCOMES),
         captures=_summed(captures, [*_SLICE, "sources", "found_by"], "cases"),
     )
-    return LateCases(_with_caveats(fitted, late, stored), _loads_beneath(late, stored))
+    added = pl.concat([cells, late.filter(measure=BY_SOURCE)], how="diagonal")
+    return LateCases(
+        _with_caveats(fitted, late, stored),
+        _loads_beneath(late, stored),
+        loads_repeated(added, stored),
+    )
 
 
 def _matching(rows: pl.DataFrame, others: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from audit.store.changes import NO_CHANGES, changes_between, period_totals
 from audit.store.late_cases import fit_late_cases
 from audit.store.overlaps import Mode, resolve_overlaps
 from audit.store.queries import Connection, append, query
+from audit.store.repeated_cases import repeat_note
 from audit.text import amount, listed
 from audit.version import __version__
 from audit.years import period_text
@@ -35,8 +36,9 @@ def add_load(
     before = period_totals(connection, list(ids.values())) if with_changes else None
     notes = []
     if mode == "append":
-        late, built_on = fit_late_cases(connection, data, ids)
+        late, built_on, may_repeat = fit_late_cases(connection, data, ids)
         notes = [caveat for caveat in late.caveats if caveat not in data.caveats]
+        notes += [repeat_note(may_repeat, number)] if may_repeat else []
         data = late
         row = pl.select(load=number, built_on=pl.lit(built_on, pl.List(pl.Int32)))
         append(connection, "stored_appends", row)

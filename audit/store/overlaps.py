@@ -39,7 +39,8 @@ def resolve_overlaps(connection: Connection, number: int, mode: Mode) -> list[st
     """Hide what load `number` repeats or replaces, and return notes on it; or refuse the load."""
     pairs = _marked(query(connection, "overlaps", load=number), mode)
     if mode == "append":
-        return _beside_late_cases(connection, number, pairs)
+        _beside_late_cases(connection, number, pairs)
+        return []
     if pairs["unchanged"].all():
         loads = pairs.filter("repeats")["load"].unique().sort().to_list()
         raise NothingNew(loads, _kept_notes(connection, number, pairs) if mode == "replace" else [])
@@ -69,20 +70,13 @@ def _marked(pairs: pl.DataFrame, mode: Mode) -> pl.DataFrame:
     )
 
 
-def _beside_late_cases(connection: Connection, number: int, pairs: pl.DataFrame) -> list[str]:
+def _beside_late_cases(connection: Connection, number: int, pairs: pl.DataFrame) -> None:
     """Late cases add up. Whatever else their files hold must agree with the store, as ever."""
     is_case = pl.col("new_measure").is_in(_CASES)
     late, others = pairs.filter(is_case, "has_counts"), pairs.filter(~is_case)
     if late.is_empty() and others["unchanged"].all():
         raise NothingNew(others["load"].unique().sort().to_list(), [])
     _hide_earlier(connection, number, others, "append")
-    if late.is_empty() or not late["unchanged"].all():
-        return []
-    twins = listed(late.filter("repeats")["load"].unique().sort())
-    return [
-        f"These cases have the same years, ages and outcomes as those of load {twins}. If they "
-        f"are the same cases, they now count twice: registry-audit undo {number}"
-    ]
 
 
 def _hide_earlier(

@@ -56,6 +56,26 @@ def test_a_replacement_takes_the_place_of_the_late_cases_too(load, tmp_path):
     assert live() == AFTER
 
 
+def test_a_list_of_late_cases_that_has_grown_is_added_with_a_warning(load):
+    load(BASE)
+    load(LATE, append=True)
+    grown = load(LATE + "A,2021,30,live,Q90\nA,2020,30,live,Q90\n", append=True)
+    assert "all those of load 2. If they are the same cases" in grown.notes[-1]
+    assert "undo 3" in grown.notes[-1]
+
+
+def test_a_corrected_year_that_is_appended_by_mistake_gets_the_warning(load):
+    load(BASE)
+    corrected = load(HEAD + "live_cases\nA,2021,30,13\nA,2021,35-39,4\n", append=True)
+    assert "all those of load 1." in corrected.notes[-1]
+
+
+def test_late_cases_that_share_one_age_with_earlier_ones_get_no_warning(load):
+    load(BASE)
+    load(HEAD + "outcome,diagnosis\nA,2021,30,live,Q90\n", append=True)
+    assert not load(LATE, append=True).notes
+
+
 def test_other_late_cases_that_look_the_same_are_added_with_a_warning(load):
     load(BASE)
     load(LATE, append=True)
