@@ -22,6 +22,7 @@ from audit.intake.findings import (
     stops,
 )
 from audit.intake.following import TablesRead
+from audit.intake.near_names import near_names
 from audit.intake.plan.model import Plan
 from audit.intake.plan.told import Told
 from audit.intake.read.records.summing import summed
@@ -44,6 +45,7 @@ def gathered(done: TablesRead, plan: Plan, told: Told, found: list[Finding]) -> 
     """The result's findings are those `found` so far, and its own."""
     names, on_records = _named(done, plan, told, sure=not stops(found))
     found, mismatch = [*found, *on_records], registry_names.mismatch(names)
+    found += () if mismatch else near_names(names)
     if plan.registries and not mismatch and not stops(found):
         names = names.only(plan.registries)
     entries, sourced = apart(names.entries, [records.plan for records in done.records])
