@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import zipfile
+from random import Random
 
 import polars as pl
 import pytest
@@ -162,3 +163,17 @@ def test_rows_of_text_are_counted_as_they_are_read(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 100)
     with pytest.raises(audit.InputError, match="past the limit of 100 rows"):
         audit.inspect(saved(tmp_path, b"age,outcome\n" + b"30,live\n" * 100))
+
+
+def test_a_large_parquet_file_whose_damage_aborts_the_library(tmp_path):
+    random, content = Random(1), io.BytesIO()
+    scans = [random.randbytes(800) for _ in range(3_000)]
+    frame = pl.DataFrame({"year": [2020] * 3_000, "maternal_age": 30, "scan": scans})
+    frame.write_parquet(content, statistics=False)
+    # The first page of data now claims a negative number of values.
+    damaged = content.getvalue().replace(b",\x15\xf0.", b",\x15\xff.", 1)
+    assert damaged != content.getvalue()
+    assert len(damaged) > 2 * MEGABYTE
+    done = process("inspect", saved(tmp_path, damaged))
+    assert done.returncode == 1
+    assert "damaged" in done.stderr

@@ -23,8 +23,7 @@ from audit.intake.grids.grid import (
 from audit.intake.grids.source import Bytes, refusing_damage
 from audit.intake.log import refusal
 
-_TRIED_BYTES = 2 * limits.MEGABYTE
-_TRIAL_MEMORY = 900 * limits.MEGABYTE
+_LEAST_MEMORY = 900 * limits.MEGABYTE
 _DAMAGED = ("This Parquet file is damaged or cut off.", "Write or copy it again.")
 
 
@@ -47,12 +46,11 @@ def frame_sha256(frame: pl.DataFrame) -> str:
 
 
 def parquet_grid(source: Bytes) -> Grid:
-    size = source.stream.seek(0, io.SEEK_END)
-    if size < _TRIED_BYTES:
-        # How far it unpacks shows only on reading, so a small one is first tried in little memory.
-        problem = "This Parquet file is damaged, or unpacks past the limit of memory."
-        with refusing_damage(source.place, problem, "Write it again, or give it as CSV."):
-            read_apart(_try_parquet, source.portable(), _TRIAL_MEMORY, place=source.place)
+    """Damage, and how far a file unpacks, show only on reading, so it is first tried apart."""
+    memory = max(_LEAST_MEMORY, limits.PACKING_RATIO * source.stream.seek(0, io.SEEK_END))
+    problem = "This Parquet file is damaged, or unpacks past the limit of memory."
+    with refusing_damage(source.place, problem, "Write it again, or give it as CSV."):
+        read_apart(_try_parquet, source.portable(), memory, place=source.place)
     return _parquet_grid(source.stream, source.place)
 
 
