@@ -60,6 +60,10 @@ def records(folder, heading, cells, name="list.csv"):
         ("Hypospadias chez les garçons, 2022", "hypospadias", "Registre des malformations, 2022"),
         ("Casos de anencefalia, 2022", "anencefalia", "Casos de síndrome de Down, 2022"),
         ("Rozszczep podniebienia, 2022", "rozszczep", "Zespół Downa, 2022"),
+        ("Cases of scurvy, 2022", "scurvy", "Cases of known outcome, 2022"),
+        ("Fälle von Wolfsrachen 2022", "wolfsrachen", "Fälle aus Wolfsburg 2022"),
+        ("Casos de sarampión, 2022", "sarampión", "Casos de Galicia, 2022"),
+        ("Enfants nés avec rachitisme, 2022", "rachitisme", "Cas de la région, 2022"),
         ("Гидроцефалия, 2022", "гидроцефалия", "Синдром Дауна, 2022"),
         ("Anomalie cromosomiche senza trisomia 21, 2022", "exclu", "Trisomia 21 senza IVG, 2022"),
         ("Trisomie 13, 18 en 21, 2022", "together", "Trisomie 21, 2022"),
@@ -88,6 +92,7 @@ def test_a_title_over_cases(tmp_path, title, naming, twin):
         (COUNTS, "* January to June", "part of", "Clinics were closed from March to June."),
         (COUNTS, "Includes probable cases.", "suspected", "Probable cases are not included."),
         (COUNTS, "Cases of omphalocele.", "omphalocele", "See table 5 for omphalocele."),
+        (COUNTS, "Krankheit: Masern", "masern", "Diagnosis: by karyotype"),
         (COUNTS, "Sex: Male", "male", "Sex: All"),
         (COUNTS, "Values are percentages.", "percent", "Percentages may not add to 100."),
         (COUNTS, "Excludes Down syndrome.", "exclu", "Excludes miscarriages."),
@@ -109,6 +114,10 @@ def test_births_with_an_anomaly_are_not_all_births(tmp_path):
     [
         ("Twin births", "Singleton and multiple births"),
         ("Live births outside marriage", "Live births, including preterm births"),
+        ("Live births by age and area, Wales: Males", "Live births to females aged 15 to 49"),
+        ("Naissances de garçons selon l'âge", "Naissances de garçons et de filles"),
+        ("Levande födda efter moderns ålder (flickor)", "Levande födda (pojkar, flickor)"),
+        ("Births to non-residents", "Births, excluding non-residents"),
         ("Männliche Lebendgeborene", "Lebendgeborene"),
     ],
 )
@@ -171,6 +180,9 @@ def test_a_files_name_does_not_say_what_is_counted(tmp_path):
         ("Residency", "in area", "out of area", "Place of surgery", "out of area"),
         ("In region", "Y", "N", "In hospital", "N"),
         ("Karyotype", "47,XY,+21", "46,XY", "Karyotype", "not done"),
+        ("Karyotype", "47,XY,+21", "45,X", "Karyotype", "45,X/47,XX,+21"),
+        ("Zytogenetik", "47,XY,+21", "47,XXY", "Zytogenetik", "47,XY"),
+        ("Lab", "47,XY,+21", "69,XXX", "Lab", "48,XXY,+21"),
         ("Dubblett", "nej", "ja", "Tvilling", "ja"),
         ("Remarks", "", "duplicate of R1", "Remarks", "duplicated ureter"),
         ("Cariotipo", "47,XX,+21", "46,XX", "Cariotipo materno", "46,XX"),
@@ -181,6 +193,31 @@ def test_records_that_do_not_stand(tmp_path, heading, sound, marked, twin_headin
     assert answered(asked(heading, file), "leave", file) == {"live_cases": 3}
     file = records(tmp_path, twin_heading, [sound, sound, twin, sound, twin])
     assert totals(file) == {"live_cases": 5}
+
+
+@pytest.mark.parametrize("heading", ["Karyotype", "Cytogenetics"])
+def test_a_karyotype_of_another_trisomy_than_the_code(tmp_path, heading):
+    """No answer may leave it out by its karyotype, which true cases of that trisomy share."""
+    (question,) = asked("row 3", records(tmp_path, heading, ["47,XX,+21", "47,XX,+18"]))
+    assert [answer.meaning for answer in question.answers] == ["If they are to be counted too"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "codes", "twin_heading", "twin"),
+    [
+        ("Status", "CCSCX", "Status", "AADAD"),
+        ("Diagnosesicherheit", "GGVGA", "Familienstand", "GGVGA"),
+        ("Certeza diagnóstica", "11213", "Estado civil", "11213"),
+        ("Case status", "11212", "Smoking status", "CCSCX"),
+        ("Mother's resident status", "11414", "Residence", "UURUR"),
+    ],
+)
+def test_a_status_in_codes(tmp_path, heading, codes, twin_heading, twin):
+    file = records(tmp_path, heading, codes)
+    questions = asked("codes", file)
+    assert answered(questions, f"only {codes[0]}", file) == {"live_cases": 3}
+    assert answered(questions, "all to be", file) == {"live_cases": 5}
+    assert totals(records(tmp_path, twin_heading, twin)) == {"live_cases": 5}
 
 
 def test_counts_that_do_not_stand(tmp_path):

@@ -106,8 +106,9 @@ def _meanings(match: re.Match[str]) -> set[str]:
     if match["copies"]:
         return _copies(match["copies"].replace(" ", ""))
     if match["karyotype"]:
-        lines = [_cell_line(line) for line in match["karyotype"].replace(" ", "").split("/")]
-        return set().union(*lines) - {"euploid"} or {"euploid"}
+        lines = match["karyotype"].replace(" ", "").split("/")
+        shown = set().union(*map(_cell_line, lines)) - {"euploid"} or {"euploid"}
+        return shown | {"complete"} if all(map(_is_complete, lines)) else shown
     # A spreadsheet shows the number 758.0 as 758.
     code = match["category"].replace(" ", "") + (match["detail"] or "")
     code = "7580" if code == "758" else code
@@ -121,6 +122,17 @@ def _meanings(match: re.Match[str]) -> set[str]:
 def _trisomies(numbers: set[str], standing: str) -> set[str]:
     named = {chromosomes()[number][0] for number in numbers if number in chromosomes()}
     return named | {standing} if named else {"anomaly"}
+
+
+def _is_complete(line: str) -> bool:
+    """Whether a cell line accounts for its chromosomes, as `47,XXY` does and `47,XY` does not."""
+    start = re.match(r"(\d\d)[,.]*([xy]+)", line)
+    if start is None:
+        return False
+    extra = 0 if start[1] in ("69", "92") else int(start[1]) - len(start[2]) - 44
+    # A change within one of the three chromosomes may be a partial trisomy.
+    changed = set(re.findall(r"[(;](\d\d)", line)) & set(chromosomes())
+    return extra < 0 or (extra <= len(re.findall(r"\+\d", line)) and not changed)
 
 
 def _cell_line(line: str) -> set[str]:

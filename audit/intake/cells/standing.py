@@ -8,14 +8,17 @@ from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.notations import known_conditions, medical_marks
 from audit.intake.vocabulary import Mark, any_has, marks, says
 
+NON_RESIDENT = "non-resident"
 NORMAL_KARYOTYPE = "of normal karyotype"
+OTHER_KARYOTYPE = "of a karyotype without the recorded trisomy"
 _STANDINGS = {
     "duplicate": "duplicate",
-    "non_resident": "non-resident",
+    "non_resident": NON_RESIDENT,
     "excluded": "excluded",
     "suspected": "suspected",
 }
 _OPPOSITES = {"resident": "non_resident", "included": "excluded", "confirmed": "suspected"}
+_LONGEST_CODE = 2
 _ELSE = ("aside", "prenatal", "anomaly", "organ")
 
 
@@ -88,11 +91,39 @@ def _is_normal_karyotype(about: tuple[Mark, ...], said: tuple[Mark, ...]) -> boo
     return in_words or any_has(said, "euploid")
 
 
+def trisomies_shown(heading: str, value: str) -> frozenset[str] | None:
+    """Those of a case's own karyotype, if the cell gives that in full."""
+    about, said = _marks(heading), _marks(value)
+    if _is_normal_karyotype(about, said):
+        return frozenset()
+    if any_has((*about, *said), "relative", "aside") or not any_has(said, "complete"):
+        return None
+    return frozenset(name for name in known_conditions() if any_has(said, name))
+
+
+def are_status_codes(heading: str, values: set[str]) -> bool:
+    """Whether letters or digits say how sure a case is, or if its mother is a resident."""
+    about, codes = _marks(heading), {value for value in values if value and not is_unknown(value)}
+    if len(codes) < 2 or max(map(len, codes)) > _LONGEST_CODE or not _is_plain(about):
+        return False
+    if any(says(code, "no") for code in codes) and any(says(code, "yes") for code in codes):
+        return False
+    if any_has(about, "address") and not any_has(about, "status"):
+        return {code.upper() for code in codes} == {"R", "NR"}  # others are mostly districts
+    if any_has(about, *_ELSE) or (any_has(about, "relative") and not any_has(about, "resident")):
+        return False
+    # A bare "Status" may as well be alive or dead, or open or closed.
+    initials = all(any(says(code, kind) for code in codes) for kind in ("sure", "unsure"))
+    of_cases = any_has(about, "case") and all(map(str.isdecimal, codes))
+    by_status = any_has(about, "status") and (initials or of_cases)
+    return by_status or any_has(about, "certainty", *_OPPOSITES)
+
+
 def _answered(about: tuple[Mark, ...], yes: bool) -> str | None:
     """Only a heading with no strange word tells: "Consent confirmed" is about something else."""
     if any_has(about, "resident", "non_resident"):
         outside = any_has(about, "non_resident")
-        return "non-resident" if yes == outside and not any_has(about, "weak") else None
+        return NON_RESIDENT if yes == outside and not any_has(about, "weak") else None
     if not _is_plain(about) or any_has(about, "relative"):
         return None
     if any_has(about, *_STANDINGS):

@@ -8,9 +8,10 @@ from audit.intake.cells.ages import is_unknown
 from audit.intake.cells.periods import periods_in_title
 from audit.intake.cells.spans import months_of
 from audit.intake.cells.subjects import subject_of
-from audit.intake.vocabulary import any_has, as_written, is_total, marks, says, terms
+from audit.intake.vocabulary import Mark, any_has, as_written, is_total, marks, says, terms, words
 
 _LONGEST_CHOICE = 8
+CLAUSE_END = re.compile(r"[,;:()]|[.]\s|\s[-–—/]\s")
 # "22 weeks or more" and "500 g or more" define a birth.
 _THRESHOLD = re.compile(r"\D*(2[0-8]|[345]\d0|1000)\D*")
 
@@ -65,16 +66,26 @@ def _is_all(value: str) -> bool:
 
 
 def subset_in_title(title: str) -> str:
-    """The words of "Twin births" or "Mosaic Down syndrome", but not of "Births by plurality"."""
-    found = marks(title, "filters")
-    found = found[: next((n for n, mark in enumerate(found) if mark.has("by")), len(found))]
+    """The words of "Twin births" or "Births by age (boys)", but not of "Births by plurality"."""
     # Every termination was diagnosed prenatally, so that narrows only the other outcomes.
     kinds = ("group", "form") if terms(title).has("termination") else ("group", "form", "detection")
-    groups = [at for at, mark in enumerate(found) if mark.has(*kinds)]
-    is_aside = any_has(marks(title, "subjects"), "including", "excluding", "non")
-    if len(groups) != 1 or any_has(found, "and") or is_aside:
+    groups = [mark for mark in marks(title, "filters") if mark.has(*kinds)]
+    if len(groups) != 1 or _is_aside(title, groups[0]):
         return ""
-    (at,) = groups
-    beside = " ".join(word for mark in found[max(0, at - 2) : at + 3] for word in mark.words)
-    is_counted = terms(beside).has("births", "cases") or subject_of(beside).conditions
-    return as_written(title, [found[at]]) if is_counted else ""
+    for clause in CLAUSE_END.split(title):
+        found = [mark for mark in marks(clause, "filters") if not mark.words[0].isdecimal()]
+        if groups[0] not in found:
+            continue
+        at = found.index(groups[0])
+        if any_has(found[:at], "by") or any_has(found[max(0, at - 3) : at + 3], "and"):
+            return ""
+        beside = " ".join(word for mark in found[max(0, at - 3) : at + 3] for word in mark.words)
+        is_counted = terms(beside).has("births", "cases") or subject_of(beside).conditions
+        if is_counted or all(mark.has("only", *kinds) for mark in found):
+            return as_written(title, groups)
+    return ""
+
+
+def _is_aside(title: str, group: Mark) -> bool:
+    rest = " ".join(words(title)).replace(" ".join(group.words), "")
+    return any_has(marks(rest, "subjects"), "including", "excluding", "non")

@@ -8,20 +8,24 @@ from typing import NamedTuple
 
 from audit.dataset import DEFAULT_CONDITION
 from audit.intake.cells.standing import says_what_is_included, standing_of_title
+from audit.intake.cells.strange_words import names_the_subject, strange_subject
 from audit.intake.cells.subjects import refers_elsewhere, subject_of
 from audit.intake.cells.subsets import filter_in, subset_in_title
-from audit.intake.findings import Finding, Remark, answer
+from audit.intake.findings import Caveat, Finding, Remark, answer
 from audit.intake.guess.records.sources import gives_sources_alone
 from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.headings import OUTCOME_TERMS
 from audit.intake.layout.table import Table, is_remark
 from audit.intake.log import quoted
 from audit.intake.plan.roles import UNREAD
-from audit.intake.vocabulary import fold, squash, terms
-from audit.questions import Answer, Question
+from audit.intake.vocabulary import fold, squash, terms, words
+from audit.questions import Answer, Question, option_text
 from audit.reference import conditions
 from audit.text import listed
 
+UNNAMED_SUBJECT = (
+    "The source names no condition that is known, and its cases were read as Down syndrome."
+)
 _WITH = re.compile(
     r"\b(with|affected|avec|atteint|mit|con|com|met|med|z|s|sa|с|με|portador)\w{0,2}\b"
 )
@@ -76,7 +80,9 @@ def subject_question(
     )
 
 
-def condition_of(table: Table, constants: Sequence[str] = ()) -> Named:
+def condition_of(
+    table: Table, constants: Sequence[str] = (), headings: Sequence[str] = ()
+) -> Named:
     """For cases that have no condition of their own in a column or a heading."""
     lines, doubts = lines_around(table, constants), list[Finding]()
     told = table.told.condition
@@ -106,7 +112,11 @@ def condition_of(table: Table, constants: Sequence[str] = ()) -> Named:
         if default not in subject.conditions and (subject.others or subject.conditions):
             why = other_subject(line, False) or f"it is about {name_of(min(subject.conditions))}"
             doubts.append(subject_question(table, line, why))
-    return Named(None, tuple(doubts[:1])) if doubts else _by_file_name(table, lines)
+    by_name = Named(None, tuple(doubts[:1])) if doubts else _by_file_name(table)
+    if by_name.condition or by_name.findings or told:
+        return by_name
+    keyed = [line for line in (*_notes(table), *_constant_lines(table)) if names_the_subject(line)]
+    return Named(None, _strange_subjects(table, [*headings, *table.subject_lines, *keyed]))
 
 
 def _notes(table: Table) -> list[str]:
@@ -132,7 +142,7 @@ def _against_plan(table: Table, line: str, condition: str) -> Iterator[Question]
         yield table.ask(problem, otherwise="Correct the plan's condition, or the title.")
 
 
-def _by_file_name(table: Table, lines: list[str]) -> Named:
+def _by_file_name(table: Table) -> Named:
     subject, told = subject_of(table.file_stem), table.told.condition
     if len(subject.conditions) == 1 and not subject.others:
         (named,) = subject.conditions
@@ -160,11 +170,26 @@ def _by_file_name(table: Table, lines: list[str]) -> Named:
         if (cited.others or cited.conditions) and DEFAULT_CONDITION not in cited.conditions:
             text = f"{quoted(line)} names another subject, but the cases are read as {name}."
             return Named(None, (Remark(table.place, text),))
-    # A net for subjects in words that we do not know.
-    if titles := [line for line in lines if line in table.subject_lines and terms(line).rest]:
-        text = f"{quoted(titles[-1])} names no condition, so the cases are read as {name}."
-        return Named(None, (Remark(table.place, text),))
     return Named(None, ())
+
+
+def _strange_subjects(table: Table, lines: Sequence[str]) -> tuple[Finding, ...]:
+    """A net for subjects in words that we do not know. They may be places, or the registry's."""
+    strange = {line: its for line in lines if (its := strange_subject(line)).words}
+    for line, its in strange.items():
+        if its.sure:
+            return (subject_question(table, line, f"it seems to be about {quoted(its.words)}"),)
+    ours = {word for name in table.told.registries for word in words(name)}
+    doubted = [line for line, its in strange.items() if not ours.issuperset(words(its.words))]
+    titles = doubted or [line for line in table.subject_lines if terms(line).rest]
+    if not titles or table.confirms("subject"):
+        return ()
+    name = name_of(DEFAULT_CONDITION)
+    text = f"{quoted(titles[0])} names no condition, so the cases are read as {name}."
+    if not doubted:
+        return (Remark(table.place, text),)
+    text += f" If they are, {option_text(*table.confirm('subject'))} drops the warning."
+    return Caveat(table.place.file, UNNAMED_SUBJECT), Remark(table.place, text)
 
 
 def whatever_the_condition(table: Table, counted: set[str | None]) -> Iterator[Question]:
@@ -214,17 +239,23 @@ def births_of_a_subject(
         return
 
 
+def _constant_lines(table: Table) -> list[str]:
+    """Each column that says the same in every row, as a footer would put it."""
+    alike = [column for column in table.having(OPEN, UNREAD) if len(set(column.variety)) == 1]
+    return [f"{column.heading}: {column.sample[0]}" for column in alike if not column.told]
+
+
 def _constant_filters(table: Table) -> list[str]:
     """A column such as "Down syndrome" that says "Confirmed" in every row."""
-    alike = [column for column in table.having(OPEN, UNREAD) if len(set(column.variety)) == 1]
-    lines = [f"{column.heading}: {column.sample[0]}" for column in alike if not column.told]
-    return [line for line in lines if any(subject_of(line)[:4]) and filter_in(line)]
+    return [
+        line for line in _constant_lines(table) if any(subject_of(line)[:4]) and filter_in(line)
+    ]
 
 
 def _narrows_births(line: str, surely_many: bool) -> bool:
     subject = subject_of(line)
     if not (subject.generic or subject.others or subject.conditions):
-        return False
+        return not surely_many and strange_subject(line).sure
     linked = terms(line).has("births") and bool(_WITH.search(fold(line)))
     # A few births under a trisomy's name are asked about as births or cases.
     return linked or (not surely_many and not subject.conditions)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from audit.dataset import PERIOD
 from audit.errors import Place
 from audit.intake.entries import TOTAL, Entries
-from audit.intake.findings import answer, as_role, keeping, leaving_out
+from audit.intake.findings import Caveat, Finding, Remark, answer, as_role, keeping, leaving_out
 from audit.intake.log import quoted
 from audit.intake.plan.model import Part
 from audit.intake.plan.roles import ACROSS
@@ -15,10 +17,14 @@ from audit.intake.tidy.cells import CELL_COLUMNS, CELL_KEYS, differs, summed, wi
 from audit.intake.tidy.log import Log
 from audit.intake.tidy.mismatches import note_mismatches
 from audit.intake.tidy.surplus import surplus_labels
-from audit.intake.vocabulary import terms
+from audit.intake.vocabulary import says, terms
 from audit.questions import Question, option_text
 from audit.text import listed
 
+PART_OF_THE_BIRTHS = (
+    "The births are of one sex or other group alone. Unless the cases are too, the ratio is "
+    "overstated."
+)
 _MOST_LABELS_COMPARED = 40
 
 
@@ -55,7 +61,8 @@ def _add_up(
     if several.height:
         untotalled = pieces.join(several, on=keys, how="semi", nulls_equal=True)
         _check_sum_is_safe(untotalled, part, keys, entries, log)
-    _remark_on_a_lone_piece(cells, part, entries, log)
+    for _, alike in cells.group_by(pl.col("measure") == "births", maintain_order=True):
+        log.extend(_on_a_lone_piece(alike, part, entries))
     added = sums.select(*keys, "pieces", added="known", added_hidden="hidden")
     totals = totals.join(added, on=keys, how="left", nulls_equal=True, maintain_order="left")
     whole = (pl.col("hidden") == 0) & (pl.col("added_hidden") == 0)
@@ -91,14 +98,28 @@ def _add_up(
     return pl.concat([alone.select(columns), totals.select(columns)])
 
 
-def _remark_on_a_lone_piece(cells: pl.DataFrame, part: Part, entries: Entries, log: Log) -> None:
-    labels = cells[part.key].unique()
-    if len(labels) == 1 and labels[0] and terms(labels[0]).has("piece"):
-        log.remark(
-            entries.origins[cells["origin"][0]].place,
-            f"These counts are for {quoted(labels[0])} alone. Check that they are all the births "
-            "or cases.",
+def _on_a_lone_piece(cells: pl.DataFrame, part: Part, entries: Entries) -> Iterator[Finding]:
+    """Of the births, or of the cases, when no other part stands beside it."""
+    labels = set(cells[part.key].unique())
+    if len(pieces := labels - {TOTAL}) != 1 or not (label := pieces.pop()):
+        return
+    origin, found = entries.origins[cells["origin"][0]], terms(label)
+    if TOTAL in labels and found.has("basis"):
+        yield Remark(
+            origin.place,
+            f"The counts by {quoted(label)} are not read, but those beside them. If the registry "
+            f"covers these, add {option_text(*keeping(part.handle, label))}.",
         )
+    if TOTAL in labels or not found.has("piece"):
+        return
+    yield Remark(
+        origin.place,
+        f"These counts are for {quoted(label)} alone. Check that they are all the births or cases.",
+    )
+    # A few cases may all be girls, a city's births all urban, and the parent always a woman.
+    of_mothers = says(label, "women") or terms(part.name).has("parent", "mother")
+    if cells["measure"][0] == "births" and not (found.has("by_setting") or of_mothers):
+        yield Caveat(origin.place.file, PART_OF_THE_BIRTHS)
 
 
 def _check_sum_is_safe(

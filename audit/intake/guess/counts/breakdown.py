@@ -25,7 +25,7 @@ from audit.intake.vocabulary import is_total, look_up, squash, terms
 _MOST_MEASURE_LABELS = 60
 _MOST_PART_LABELS = 500
 _TIMING_WORDS = {"after_24w": "after 24", "untimed": "timing unknown"}
-_OUTCOME_WORDS = {"unknown": "other pregnancies", "still": "stillborn"}
+_OUTCOME_WORDS = {"unknown": "pregnancies, outcome unknown", "still": "stillborn"}
 _NO_LABELS = (*COUNT_ROLES, "notes", "id", "kind", "ignore", "upper_end")
 
 Wording = Mapping[str, str]
@@ -58,7 +58,11 @@ def _outcomes(table: Table, labels: RowLabels, column: Column) -> Wording:
     """Outcomes written as codes, or as --outcome names them."""
     told = {squash(theirs): ours for ours, theirs in table.told.outcomes}
     texts = labels.of(column).filled
-    read = {text: told.get(squash(text)) or look_up("outcomes", text) for text in texts}
+    read = {
+        text: told.get(squash(text))
+        or ("unknown" if is_unknown(text) else look_up("outcomes", text))
+        for text in texts
+    }
     is_type = column.is_numeric and column.leaf.lower() == "type"
     plain = column.evidence <= Evidence.NAME or bool(told) or is_type
     if not plain or (column.is_numeric and not all(read.values())):

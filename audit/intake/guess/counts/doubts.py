@@ -6,9 +6,17 @@ from collections.abc import Iterable, Iterator
 
 from audit.dataset import DEFAULT_CONDITION, OUTCOMES
 from audit.intake.anomalies.guessing import by_its_list
-from audit.intake.cells.standing import standing_of, standing_of_title
+from audit.intake.cells.standing import NON_RESIDENT, standing_of, standing_of_title
 from audit.intake.cells.subjects import subject_of
-from audit.intake.findings import Finding, Vouched, answer, as_role, leaving_out
+from audit.intake.findings import (
+    NON_RESIDENT_BIRTHS,
+    Caveat,
+    Finding,
+    Vouched,
+    answer,
+    as_role,
+    leaving_out,
+)
 from audit.intake.guess.counts.context import measure_told, only_births_reach
 from audit.intake.guess.counts.measure_words import Cells, Measures
 from audit.intake.guess.subjects import (
@@ -39,11 +47,13 @@ def subject_of_counts(
     """The condition of the cases that have none of their own, and what puts any count in doubt."""
     cases = [cells for cells, measure in measures.items() if measure in _OF_CASES]
     found: list[Finding] = list(_doubts_on_births(table, measures, constants, alone=not cases))
+    found += _non_resident_births(table, measures, labels)
     if not cases:
         return Named(None, tuple(found))
     by_column = any(column.sample for column in table.having("condition"))
     unnamed = not by_column and any(cells.condition is None for cells in cases)
-    condition, doubts = condition_of(table, constants) if unnamed else (None, ())
+    headings = [cells.series.column.leaf for cells in cases if not cells.series.column.told]
+    condition, doubts = condition_of(table, constants, headings) if unnamed else (None, ())
     if unnamed and table.told.conditions:
         condition, doubts = by_its_list(
             table, table.told.conditions, Named(condition, doubts), constants
@@ -69,6 +79,19 @@ def _doubts_on_births(
     vouched = measure_told(table) == "births" or (column.told and not table.is_planned)
     for question in births_of_a_subject(table, column, constants, alone, many):
         yield Vouched(question.topic) if vouched else question
+
+
+def _non_resident_births(table: Table, measures: Measures, labels: RowLabels) -> Iterator[Caveat]:
+    """They are right for a registry of all who are born in its area, so this only warns."""
+    if "births" not in measures.values():
+        return
+    marks = [standing_of(c.heading, text) for c, texts in _classes(table, labels) for text in texts]
+    read = {cells.series.column for cells, measure in measures.items() if measure == "births"}
+    # A column of non-residents does no harm beside one of residents, if only that is read.
+    if not all(standing_of(column.heading, "no") == NON_RESIDENT for column in read):
+        marks += [standing_of_title(c.leaf) for c in table.columns if c.sample and c.is_numeric]
+    if NON_RESIDENT in marks:
+        yield Caveat(table.place.file, NON_RESIDENT_BIRTHS)
 
 
 def _subjects_in_headings(

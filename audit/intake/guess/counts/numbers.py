@@ -12,8 +12,8 @@ import polars as pl
 
 from audit.dataset import OUTCOMES
 from audit.intake.cells.numbers import NumberColumn, readings
-from audit.intake.findings import answer
-from audit.intake.guess.counts.measure_words import Cells, Measures
+from audit.intake.findings import MOST_UNKNOWN, UNKNOWN_OUTCOMES, Caveat, answer
+from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Cells, Measures
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
@@ -45,6 +45,28 @@ def parsed(labels: RowLabels, by_row: list[Column], counted: Measures) -> Number
             texts = texts.filter(reduce(or_, wanted))
         numbers[column] = measure, NumberColumn.of(texts, percentages=measure == "reduction")
     return numbers
+
+
+def unknown_outcomes(
+    table: Table, labels: RowLabels, by_row: list[Column], measures: Measures
+) -> Iterator[Caveat]:
+    """A table by age has no place for cases of unknown outcome."""
+
+    def total(wanted: Measures) -> float:
+        numbers = parsed(labels, by_row, wanted).items()
+        values = (its.values(column.decimal).drop_nulls() for column, (_, its) in numbers)
+        return sum(float(its.filter(its.is_finite() & (its > 0)).sum()) for its in values)
+
+    unknown = {
+        cells: its
+        for cells, its in measures.items()
+        if its == NOT_A_COUNT
+        and cells.terms.has("unknown_outcomes")
+        and not cells.terms.has("ratio")
+    }
+    known = {cells: its for cells, its in measures.items() if its in OUTCOMES}
+    if unknown and known and total(unknown) > MOST_UNKNOWN * (total(unknown) + total(known)):
+        yield Caveat(table.place.file, UNKNOWN_OUTCOMES)
 
 
 def dash_hides(table: Table) -> bool:

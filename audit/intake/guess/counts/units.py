@@ -8,7 +8,7 @@ import polars as pl
 
 from audit.dataset import OUTCOMES
 from audit.intake.cells.units import rate_in, states_a_rate
-from audit.intake.findings import Finding, Remark, Vouched, answer
+from audit.intake.findings import Caveat, Finding, Remark, Vouched, answer
 from audit.intake.guess.counts.context import measure_told
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Measures
 from audit.intake.guess.counts.numbers import Numbers
@@ -17,7 +17,12 @@ from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import terms
+from audit.questions import option_text
 
+FRACTIONS_OF_CASES = (
+    "Some numbers of cases are fractions. If they are rates, or are already adjusted for fetal "
+    "loss, the results are wrong."
+)
 _HIGHEST_RATE = 400  # births per 1,000 women of one age
 _LONGEST_UNIT_NOTE = 50
 _COUNTED = ("births", "cases", *OUTCOMES)
@@ -103,15 +108,16 @@ def _births_as_rates(
             yield _ask(table, next(iter(births)), problem, "births")
 
 
-def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterator[Remark]:
-    for column, numbers in cases.items():
-        if (numbers % 1 != 0).any():
-            yield Remark(
-                table.place,
-                f"{quoted(column.name)} has fractions, which are read as numbers of cases. If "
-                "they are rates, or are adjusted for fetal loss already, supply the counts.",
-            )
-            return
+def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterator[Finding]:
+    """Counts that were shared out over ages have fractions too, so this only warns."""
+    broken = [column for column, numbers in cases.items() if (numbers % 1 != 0).any()]
+    if broken and not table.confirms("counts"):
+        yield Caveat(table.place.file, FRACTIONS_OF_CASES)
+        yield Remark(
+            table.place,
+            f"{quoted(broken[0].name)} has fractions. If they are plain numbers of cases, "
+            f"{option_text(*table.confirm('counts'))} drops the warning.",
+        )
 
 
 def _thousands(table: Table, numbers: Numbers) -> Iterator[Finding]:

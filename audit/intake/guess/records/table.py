@@ -12,8 +12,8 @@ from audit.intake.anomalies.guessing import by_its_list, for_its_list
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.outcomes import read_outcome
-from audit.intake.cells.standing import standing_of
-from audit.intake.findings import Caveat, Finding, Remark, answer
+from audit.intake.cells.standing import NON_RESIDENT, standing_of
+from audit.intake.findings import NON_RESIDENT_BIRTHS, Caveat, Finding, Remark, answer
 from audit.intake.guess import periods
 from audit.intake.guess.guessed import Guessed, guessed
 from audit.intake.guess.records.doubts import doubts_on_fields
@@ -156,16 +156,19 @@ def as_births(records: Guessed) -> Guessed:
     return records._replace(plan=replace(records.plan, kind="births"), findings=findings)
 
 
-def _non_residents(records: Guessed) -> Iterator[Remark]:
+def _non_residents(records: Guessed) -> Iterator[Finding]:
     """Those among the cases are asked about. The others only swell the births."""
     filtered = {letter for letter, _ in records.plan.filters}
     for column in records.table.having(UNREAD):
-        marks = {standing_of(column.heading, text) for text in column.variety}
-        if "non-resident" in marks and column.letter not in filtered:
+        marks = [
+            text for text in column.variety if standing_of(column.heading, text) == NON_RESIDENT
+        ]
+        if marks and column.letter not in filtered:
+            yield Caveat(records.plan.place.file, NON_RESIDENT_BIRTHS)
             yield Remark(
                 records.plan.place,
-                f"{quoted(column.name)} marks some births as non-resident, and they are counted. "
-                "If the registry covers residents only, leave them out with --where.",
+                f"{quoted(column.name)} marks some births as non-resident. If the registry covers "
+                "residents only, leave them out with --where.",
             )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from audit.errors import Fault
-from audit.intake.findings import Caveat, Finding, Remark, Skipped
+from audit.intake.findings import MOST_UNKNOWN, UNKNOWN_OUTCOMES, Caveat, Finding, Remark, Skipped
 from audit.intake.read.records.reader import Records
 from audit.text import amount, counted, listed
 
@@ -81,6 +81,9 @@ def account_of(records: Records, counts: pl.DataFrame) -> Iterator[Finding]:
         if plan.kind == "cases" and _records(counts, plain) > 0.8 * total:
             text += " If every row is a birth, add --records births."
         yield text
+    unknown = _records(counts, IS_CASE & (pl.col("outcome") == "unknown"))
+    if unknown > MOST_UNKNOWN * _records(counts, IS_CASE) and not plan.sources_alone:
+        yield Caveat(records.file, UNKNOWN_OUTCOMES)
     others = _records(counts, ~IS_CASE & pl.col("other"))
     if not plan.conditions and others >= max(_MANY_OTHERS, _records(counts, IS_CASE)):
         yield Remark(

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 import polars as pl
 
 from audit.dataset import DEFAULT_CONDITION
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
-from audit.intake.cells.standing import NORMAL_KARYOTYPE, standing_of, standing_of_title
+from audit.intake.cells.notations import known_conditions
+from audit.intake.cells.standing import (
+    NORMAL_KARYOTYPE,
+    OTHER_KARYOTYPE,
+    are_status_codes,
+    standing_of,
+    standing_of_title,
+    trisomies_shown,
+)
 from audit.intake.findings import (
     Finding,
     Remark,
     answer,
     as_role,
     confirming,
+    keeping,
     leaving_out,
     rows_text,
 )
@@ -24,6 +35,7 @@ from audit.intake.layout.header import Line
 from audit.intake.log import quoted
 from audit.intake.plan.model import ColumnPlan, TablePlan
 from audit.intake.plan.roles import UNREAD
+from audit.intake.read.records.coding import flagged
 from audit.intake.vocabulary import clean
 from audit.questions import Question
 from audit.text import counted, listed
@@ -31,23 +43,28 @@ from audit.text import counted, listed
 _FEW_CLASSES = range(2, 7)
 _MOST_TEXTS = 20_000
 _LONGEST_CLASS = 40
-_MORE_THAN_CODES = r"\p{L}{2}|\d ?A\b"
+_MORE_THAN_CODES = r"\p{L}{2}|\d ?A\b|\d[, ]*[Xx]"
+_KARYOTYPES = {NORMAL_KARYOTYPE, OTHER_KARYOTYPE}
 
 
 def watched(plan: TablePlan) -> list[ColumnPlan]:
+    """The unread columns, and the diagnoses that they may contradict."""
+    return [c for c in plan.having(UNREAD, "ignore", "diagnosis", "flag") if c.letter.isupper()]
+
+
+def _undecided(plan: TablePlan) -> list[ColumnPlan]:
     """To keep rows by a column's values is to have decided about it."""
     decided = {letter for letter, wanted in plan.filters if wanted.keep}
     # One diagnosis may say that the karyotype is normal, while another names a trisomy.
     several = len(plan.having("diagnosis", "flag")) > 1 or plan.conditions
-    diagnoses = plan.having("diagnosis") if several else []
-    columns = [*plan.having(UNREAD, "ignore"), *diagnoses]
-    return [c for c in columns if c.letter.isupper() and c.letter not in decided]
+    roles = (UNREAD, "ignore", "diagnosis") if several else (UNREAD, "ignore")
+    return [c for c in watched(plan) if c.role in roles and c.letter not in decided]
 
 
 def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]:
     """`cases` has the watched columns of the records that are cases."""
     sorting = []
-    for column in watched(plan):
+    for column in _undecided(plan):
         texts = cases[column.letter]
         if column.role == "diagnosis":
             texts = texts.filter(texts.str.contains(_MORE_THAN_CODES))
@@ -56,12 +73,16 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
         for text, count in counts.iter_rows():
             classes[clean(text)] += count
         marked = _marked(plan, column, cases, classes)
+        decided = column.role == "ignore" or "standing" in plan.confirmed
         if marked.height:
             question = _question(plan, column, marked, classes)
-            decided = column.role == "ignore" or "standing" in plan.confirmed
             yield Remark(question.place, f"{question.problem} All count.") if decided else question
-        elif column.role == UNREAD and len(classes) in _FEW_CLASSES and len(classes) < cases.height:
-            sorting.append(quoted(column.name))
+        elif column.role == UNREAD and len(classes) in _FEW_CLASSES:
+            is_filtered = column.letter in dict(plan.filters)
+            if not (decided or is_filtered) and are_status_codes(column.heading, set(classes)):
+                yield _question_on_codes(plan, column, sorted(filter(None, classes)))
+            elif len(classes) < cases.height:
+                sorting.append(quoted(column.name))
     if sorting and plan.kind == "cases":
         yield Remark(
             plan.place,
@@ -74,27 +95,50 @@ def _marked(
     plan: TablePlan, column: ColumnPlan, cases: pl.DataFrame, texts: Iterable[str]
 ) -> pl.DataFrame:
     """The `row`, `text` and `standing` of each case that this column puts in doubt."""
+    shown = {t: its for t in texts if (its := trisomies_shown(column.heading, t)) is not None}
     marks = {text: its for text in texts if text and (its := standing_of(column.heading, text))}
     if column.role == "diagnosis":
         marks = {text: its for text, its in marks.items() if _refutes(text, its)}
+    marks = dict.fromkeys(shown, OTHER_KARYOTYPE) | marks
     if not marks:
         return pl.DataFrame()
     cells = Distinct(cases[column.letter])
-    marked = cases.with_columns(
-        text=cells.map(str, pl.String), standing=cells.map(marks.get, pl.String)
-    ).drop_nulls("standing")
-    if not plan.conditions:
-        return marked
-    # Most other anomalies come with a normal karyotype.
-    kept = (marked["standing"] != NORMAL_KARYOTYPE) & (column.role != "diagnosis")
-    for letter in {c.letter for c in plan.having("diagnosis")} & {*marked.columns}:
-        kept |= Distinct(marked[letter]).where(lambda text: read_diagnosis(text).conditions)
-    return marked.filter(kept)
+    standing = cells.map(marks.get, pl.String)
+    # Most other anomalies come with a normal karyotype, so only a trisomy can be contradicted.
+    kept = ~standing.is_in(_KARYOTYPES) & (column.role != "diagnosis")
+    for condition in known_conditions():
+        others = {text for text in marks if condition not in shown.get(text, ())}
+        kept |= cells.where(others.__contains__) & _recorded_as(condition, plan, cases)
+    return cases.select("row", text=cells.map(str, pl.String), standing=standing).filter(kept)
+
+
+def _recorded_as(condition: str, plan: TablePlan, cases: pl.DataFrame) -> pl.Series:
+    recorded = pl.repeat(plan.condition == condition, cases.height, eager=True)
+    for column in plan.having("diagnosis", "flag"):
+        if column.letter in cases.columns:
+            read = partial(flagged, column.means, plan.yes) if column.means else read_diagnosis
+            cells = Distinct(cases[column.letter])
+            recorded |= cells.spread(
+                [condition in read(t).conditions for t in cells.texts], pl.Boolean
+            )
+    return recorded
 
 
 def _refutes(diagnosis: str, standing: str) -> bool:
     doubted = read_diagnosis(diagnosis).doubted
     return standing == NORMAL_KARYOTYPE or (standing == "excluded" and DEFAULT_CONDITION in doubted)
+
+
+def _question_on_codes(plan: TablePlan, column: ColumnPlan, codes: list[str]) -> Question:
+    answers = [answer("If they are all to be counted", as_role("ignore", column.handle))]
+    otherwise = "Otherwise correct their diagnosis, or remove the births of non-residents."
+    if plan.kind == "cases":  # --where would drop a birth with its diagnosis
+        answers[:0] = (answer(f"If only {c} counts", keeping(column.handle, c)) for c in codes)
+        otherwise = "Or give --where for each code that counts."
+    problem = f"These codes may mark cases that should not count: {listed(codes, len(codes))}."
+    return Question(
+        plan.at(plan.header_rows[-1], column), problem, tuple(answers), otherwise, "standing"
+    )
 
 
 def _question(
@@ -114,7 +158,8 @@ def _question(
     count = confirming("standing", plan.scope) if is_read else as_role("ignore", column.handle)
     answers = [answer("If they are to be counted too", count)]
     # --where drops whole rows: a birth that is no case, or another anomaly, would go with them.
-    keeps_more = plan.kind == "births" or (plan.conditions and NORMAL_KARYOTYPE in marks.values())
+    keeps_more = plan.kind == "births" or (plan.conditions and _KARYOTYPES & {*marks.values()})
+    keeps_more = keeps_more or any(trisomies_shown(column.heading, text) for text in marks)
     if keeps_more and not {*marks.values()} <= {"non-resident", "duplicate"}:
         otherwise = "Otherwise correct their diagnosis."
         return Question(plan.at(rows[0], column), problem, tuple(answers), otherwise, "standing")
@@ -128,7 +173,7 @@ def _question(
 
 def _has_numbers(text: str) -> bool:
     """Other than a karyotype's, or a lone 0 or 1."""
-    return len(text) > 1 and any(map(str.isdecimal, text.removeprefix("46")))
+    return len(text) > 1 and any(map(str.isdecimal, re.sub(r"^\d\d(?=\W?[Xx])", "", text)))
 
 
 def sections_set_apart(plan: TablePlan, notes: list[Line], last_case: int) -> Iterator[Question]:
