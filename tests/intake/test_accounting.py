@@ -341,6 +341,17 @@ def test_a_formula_that_gives_no_number(tmp_path, stored, naming):
     assert totals(file(2)) == {"live_cases": 2, "terminations": 4}
 
 
+def test_a_column_of_errors_with_one_number_left(tmp_path):
+    rows = "".join(f"2022,{age},1,{n}\n" for age, n in enumerate(["#REF!"] * 4 + [2], start=30))
+    assert asked("error cell", written(tmp_path, f"year,maternal_age,live_cases,TOPFA\n{rows}"))
+
+
+def test_a_first_record_that_starts_with_a_blank_is_no_heading(tmp_path):
+    head = "Remarks,Outcome,Date of birth,Gestation,Maternal age,Diagnosis\n"
+    rows = ",live,2022-01-13,37,38,Down syndrome\nmoved,live,2022-12-14,40,30,Down syndrome\n"
+    assert totals(written(tmp_path, head + rows)) == {"live_cases": 2}
+
+
 def test_rows_in_another_delimiter(tmp_path):
     table = "maternal_age;live_cases\n30;1\n31;2\n32;3\n33;1\n"
     assert totals(written(tmp_path, f"{table}34,2\n35,4\n")) == {"live_cases": 13}

@@ -17,12 +17,13 @@ import pytest
 
 import audit
 from audit.questions import keywords_of
-from tests.intake.writers import GRID_FORMATS, found, saved
+from tests.intake.writers import GRID_FORMATS, Formula, Hidden, found, saved
 
 with Path(__file__).with_name("languages.csv").open(encoding="utf-8") as file:
     LANGUAGES = [SimpleNamespace(**row) for row in csv.DictReader(file)]
 AGES = range(28, 42)
 CODES = ("Q90.9", "Q900", "758.0", "LD40.0", "47,XX,+21", "arr(21)x3", "Q21.2; Q90.0", "T21")
+WORKBOOKS = ("ods", "xls", "xlsx")
 DATES = ("{0}-{1:02}-{2:02}", "{2:02}.{1:02}.{0}", "{2}/{1}/{0}")
 ENDINGS = {
     "live_cases": ("live", 39),
@@ -47,10 +48,13 @@ class Table:
     rows: list
     titles: list = field(default_factory=list)
     footnotes: list = field(default_factory=list)
+    hidden: range = range(0)
+    formats: tuple = tuple(sorted(GRID_FORMATS))
 
     def grid(self):
         headings = list(self.rows[0])
         body = [[row.get(heading, "") for heading in headings] for row in self.rows]
+        body = [Hidden(row) if at in self.hidden else row for at, row in enumerate(body)]
         above = [[title] for title in self.titles] + [[]] * bool(self.titles)
         return [*above, headings, *body, [], *([note] for note in self.footnotes)]
 
@@ -131,9 +135,26 @@ class Registry:
         """The table is no longer of the registry's cases, so nothing true can be read from it."""
         self.cases.titles, self.truth = [title.format(self.years[0])], None
 
+    def spoil(self, formula):
+        """One cell that is read, a few, or a whole column of them, now holds this formula."""
+        random, words = self.random, self.words
+        table = random.choice([self.births, self.cases])
+        labels = (words.id, words.weeks, *HARMLESS)
+        if words.id not in table.rows[0]:
+            labels += (words.year, words.age)
+        heading = random.choice([name for name in table.rows[0] if name not in labels])
+        rows = [
+            row
+            for row in table.rows
+            if row.get(words.age) != words.total and row.get(words.id) != "B1"
+        ]
+        for row in random.sample(rows, min(len(rows), random.choice([1, 3, len(rows)]))):
+            row[heading] = formula
+        table.formats, self.truth = WORKBOOKS, None
+
     def files(self, folder):
         tables = [self.births, self.cases, *self.more]
-        forms = [GRID_FORMATS[self.random.choice(sorted(GRID_FORMATS))] for _ in tables]
+        forms = [GRID_FORMATS[self.random.choice(table.formats)] for table in tables]
         return [
             saved(folder, form(table.grid()), f"{name}.dat")
             for name, table, form in zip("abc", tables, forms, strict=False)
@@ -198,6 +219,26 @@ def filtered_births(registry, words):
     return "female|twin"
 
 
+def hidden_rows(registry, words):
+    table = registry.cases
+    if words.id in table.rows[0]:
+        table.rows += [row | {words.id: f"X{n}"} for n, row in enumerate(table.rows[:3])]
+    else:
+        table.rows += [table.rows[-1] | {words.age: age} for age in (42, 43, 44)]
+    table.hidden, table.formats = range(len(table.rows) - 3, len(table.rows)), WORKBOOKS
+    return "hidden"
+
+
+def error_cells(registry, words):
+    registry.spoil(Formula(registry.random.choice(["#REF!", "#DIV/0!", "#VALUE!", "#NAME?"])))
+    return "error cell"
+
+
+def formulas_with_no_value(registry, words):
+    registry.spoil(Formula())
+    return "formula"
+
+
 IN_RECORDS = (
     suspected,
     non_resident,
@@ -207,7 +248,8 @@ IN_RECORDS = (
     repeated_rows,
 )
 IN_COUNTS = (another_anomaly, all_but_down_syndrome, rates, part_of_a_year, filtered_births)
-TRAPS = (*IN_RECORDS, *IN_COUNTS, *[None] * 5)
+IN_EITHER = (hidden_rows, error_cells, formulas_with_no_value, *[None] * 5)
+TRAPS = (*IN_RECORDS, *IN_COUNTS, *IN_EITHER)
 
 
 def read(files, **options):
@@ -219,7 +261,7 @@ def read(files, **options):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("LAYOUTS", 3 * len(TRAPS)))))
 def test_the_truth_or_a_word_about_the_trap(tmp_path, seed):
     random, trap = Random(seed), TRAPS[seed % len(TRAPS)]
-    registry = Registry(random, trap in IN_RECORDS or (trap is None and random.random() < 0.6))
+    registry = Registry(random, trap in IN_RECORDS or (trap in IN_EITHER and random.random() < 0.6))
     naming = trap and trap(registry, registry.words)
     files = registry.files(tmp_path)
     if trap is None:
@@ -235,6 +277,6 @@ def test_the_truth_or_a_word_about_the_trap(tmp_path, seed):
             answers = [keywords_of(answer.options) for answer in question.answers]
             assert any(read(files, **answer) == registry.truth for answer in answers)
     else:
-        # Only a repeated row may be counted with a warning.
-        warned = trap is repeated_rows and re.search(naming, said.replace(str(tmp_path), ""))
-        assert warned or read(files) == registry.truth
+        # Only a repeated or a hidden row may be counted with a warning.
+        warned = re.search(naming, said.replace(str(tmp_path), ""))
+        assert (warned and trap in (repeated_rows, hidden_rows)) or read(files) == registry.truth

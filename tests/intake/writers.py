@@ -6,6 +6,7 @@ import io
 import re
 import shlex
 import zipfile
+from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 import polars as pl
@@ -26,12 +27,27 @@ def aligned(rows):
     return "".join("".join(f"{cell!s:>22}" for cell in row) + "\n" for row in rows)
 
 
+class Hidden(list):
+    """A row that a workbook hides."""
+
+
+class Formula(NamedTuple):
+    """With the error that it gave, or with no stored value."""
+
+    error: str = ""
+
+
 def xlsx(sheets):
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
+            sheet.add_write_handler(
+                Formula, lambda on, row, at, cell, _: on.write_formula(row, at, "=Z1", None, *cell)
+            )
             for number, row in enumerate(rows):
+                if isinstance(row, Hidden):
+                    sheet.set_row(number, options={"hidden": True})
                 sheet.write_row(number, 0, row)
     return content.getvalue()
 
@@ -41,8 +57,14 @@ def xls(sheets):
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for number, row in enumerate(rows):
+            sheet.row(number).hidden = isinstance(row, Hidden)
             for column, cell in enumerate(row):
-                sheet.write(number, column, cell)
+                if not isinstance(cell, Formula):
+                    sheet.write(number, column, cell)
+                elif cell.error:
+                    sheet.row(number).set_cell_error(column, cell.error)
+                else:
+                    sheet.write(number, column, xlwt.Formula("Z1"))
     book.save(content)
     return content.getvalue()
 
@@ -51,16 +73,19 @@ def ods(sheets):
     def cell(value):
         if value in ("", None):
             return "<table:table-cell/>"
+        if isinstance(value, Formula):
+            text = value.error and f"<text:p>{value.error}</text:p>"
+            return f'<table:table-cell table:formula="of:=[.Z1]">{text}</table:table-cell>'
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
         text = f"<text:p>{escape(str(value))}</text:p>"
         return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
 
+    def line(row):
+        hidden = ' table:visibility="collapse"' if isinstance(row, Hidden) else ""
+        return f"<table:table-row{hidden}>{''.join(map(cell, row or ['']))}</table:table-row>"
+
     tables = "".join(
-        f'<table:table table:name="{name}">'
-        + "".join(
-            f"<table:table-row>{''.join(map(cell, row or ['']))}</table:table-row>" for row in rows
-        )
-        + "</table:table>"
+        f'<table:table table:name="{name}">{"".join(map(line, rows))}</table:table>'
         for name, rows in sheets.items()
     )
     spaces = " ".join(

@@ -15,7 +15,7 @@ from audit.errors import Place
 from audit.intake.cells.ages import read_age
 from audit.intake.cells.numbers import is_value
 from audit.intake.cells.periods import read_period
-from audit.intake.grids.grid import letters_of
+from audit.intake.grids.grid import is_error, letters_of
 from audit.intake.layout.header import Header
 from audit.intake.layout.headings import (
     OUTCOME_TERMS,
@@ -71,8 +71,9 @@ class Column(ColumnPlan):
 
     @property
     def is_numeric(self) -> bool:
-        values = [text for text in self.sample if is_value(text)]
-        return 2 * len(values) >= len(self.sample) and not all(map(str.isalpha, values))
+        sound = [text for text in self.sample if not is_error(text)]
+        values = [text for text in sound if is_value(text)]
+        return 2 * len(values) >= len(sound) and not all(map(str.isalpha, values))
 
     def as_role(self, role: str, evidence: Evidence) -> Column:
         """`flag t21` and the like have a meaning after the role."""

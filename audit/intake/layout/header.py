@@ -104,7 +104,7 @@ def _is_data(line: Line, above: list[Line]) -> bool:
     previous = next((other for other in reversed(above) if len(other.cells) > 1), None)
     left = min(previous.cells) if previous else 0
     under_a_key = previous is not None and names_a_key(previous.cells[left]) and left in line.cells
-    if previous and _only_answers(line, previous):
+    if previous and (_only_answers(line, previous) or _fills_in(line, previous)):
         return True
     if says(texts[0], "pivot_corner") or (min(line.cells) < left and names_a_key(texts[0])):
         return False
@@ -130,6 +130,13 @@ def _only_answers(line: Line, above: Line) -> bool:
         and sum(map(names_a_key, above.cells.values())) > 1
         and not runs_across(line)
     )
+
+
+def _fills_in(line: Line, above: Line) -> bool:
+    """Numbers under three headings such as date, age and weeks, even if the first cell is blank."""
+    keys = [at for at, heading in above.cells.items() if names_a_key(heading)]
+    filled = sum(line.cells.get(at, "")[:1].isdecimal() for at in keys)
+    return filled > 2 and not runs_across(line)
 
 
 def _is_remark(line: Line) -> bool:
