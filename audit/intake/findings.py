@@ -18,7 +18,7 @@ NON_RESIDENT_BIRTHS = (
     "The births include some to non-residents. If the cases do not, the ratio is understated."
 )
 UNKNOWN_OUTCOMES = (
-    "More than 1 case in 20 has an unknown outcome and is left out, which understates the ratio."
+    "Over 1 case in 20 has an unknown outcome and is not counted, which understates the ratio."
 )
 MOST_UNKNOWN = 1 / 20
 

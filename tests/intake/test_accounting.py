@@ -74,6 +74,15 @@ def records(folder, heading, cells, name="list.csv"):
         ("Probable cases of Down syndrome, 2022", "suspected", "Down syndrome, duplicates removed, 2022"),
         ("Trisomie 21, 1. Halbjahr 2022", "part of", "Trisomie 21, Januar bis Dezember 2022"),
         ("Síndrome de Down, de enero a septiembre de 2022", "part of", "Síndrome de Down, 2022 (publicado el 3 de mayo)"),
+        ("Neonatal deaths among babies with trisomy 21, 2022", "deaths", "Trisomy 21: live births and neonatal deaths, 2022"),
+        ("Down syndrome with cardiac defects, 2022", "cardiac", "Down syndrome, with and without cardiac defects, 2022"),
+        ("Trisomy 21, insured mothers only, 2022", "only some", "Trisomy 21, resident mothers only, 2022"),
+        ("Trisomie 21, Jahresdurchschnitt 2018-2022", "averages", "Trisomie 21, 2018-2022"),
+        ("Zespół Downa na 100 tys. urodzeń, 2022", "rate", "Zespół Downa, liczba, 2022"),
+        ("Down syndrome 2022, until the end of August", "part of", "Down syndrome 2022, until the end of December"),
+        ("Trisomie 21, 01/2022-09/2022", "part of", "Trisomie 21, 01/2022-12/2022"),
+        ("Trisomie 21, avril 2022", "part of", "Down syndrome, year ending April 2022"),
+        ("Down syndrome, weeks 1 to 30 of 2022", "part of", "Down syndrome, weeks 1 to 52 of 2022"),
         ("Down syndrome, 2022 Q1", "part of", "Down syndrome (Q90), 2022"),
         ("Trisomie 21 pour 10 000 naissances, 2022", "rate|10 000", "Trisomie 21, nombre de cas, 2022"),
     ],
@@ -88,11 +97,14 @@ def test_a_title_over_cases(tmp_path, title, naming, twin):
     [
         (BIRTHS, "Plurality: Twin", "twin", "Plurality: All"),
         (BIRTHS, "Geschlecht: weiblich", "weiblich", "Quelle: Statistisches Amt"),
+        (BIRTHS, "First-time mothers only", "mothers", "Some are registered by the mother only"),
         (BIRTHS, "Singleton births only", "singleton", "Residents only"),
         (COUNTS, "* January to June", "part of", "Clinics were closed from March to June."),
         (COUNTS, "Includes probable cases.", "suspected", "Probable cases are not included."),
         (COUNTS, "Cases of omphalocele.", "omphalocele", "See table 5 for omphalocele."),
         (COUNTS, "Krankheit: Masern", "masern", "Diagnosis: by karyotype"),
+        (COUNTS, "Underlying cause of death: Q90", "death", "Condition: Q90"),
+        (COUNTS, "Filtered by: hospital = Central", "hospital", "Sorted by: hospital"),
         (COUNTS, "Sex: Male", "male", "Sex: All"),
         (COUNTS, "Values are percentages.", "percent", "Percentages may not add to 100."),
         (COUNTS, "Excludes Down syndrome.", "exclu", "Excludes miscarriages."),
@@ -101,6 +113,10 @@ def test_a_title_over_cases(tmp_path, title, naming, twin):
 def test_a_footnote(tmp_path, table, footnote, naming, twin):
     asked(naming, written(tmp_path, f"{table}\n{footnote}\n"), year=2022)
     assert totals(written(tmp_path, f"{table}\n{twin}\n")) == totals(written(tmp_path, table))
+
+
+def test_a_note_on_the_title_does_not_hide_a_question(tmp_path):
+    assert asked("twin", written(tmp_path, f"Northshire 2022\n\n{COUNTS}\nPlurality: Twin\n"))
 
 
 def test_births_with_an_anomaly_are_not_all_births(tmp_path):
@@ -117,6 +133,7 @@ def test_births_with_an_anomaly_are_not_all_births(tmp_path):
         ("Live births by age and area, Wales: Males", "Live births to females aged 15 to 49"),
         ("Naissances de garçons selon l'âge", "Naissances de garçons et de filles"),
         ("Levande födda efter moderns ålder (flickor)", "Levande födda (pojkar, flickor)"),
+        ("Births to teenage mothers", "Ages are sometimes missing for births to teenage mothers"),
         ("Births to non-residents", "Births, excluding non-residents"),
         ("Männliche Lebendgeborene", "Lebendgeborene"),
     ],
@@ -355,6 +372,7 @@ def test_a_first_record_that_starts_with_a_blank_is_no_heading(tmp_path):
 def test_rows_in_another_delimiter(tmp_path):
     table = "maternal_age;live_cases\n30;1\n31;2\n32;3\n33;1\n"
     assert totals(written(tmp_path, f"{table}34,2\n35,4\n")) == {"live_cases": 13}
+    asked("spaces", written(tmp_path, "year,maternal_age,births\n2022,30,9\n2022,31,8\n2022 32 7"))
     assert totals(written(tmp_path, f"{table}Source: register, 2023\n")) == {"live_cases": 7}
 
 
@@ -375,6 +393,9 @@ def test_a_blank_column_beside_its_twin(tmp_path):
         ("Trisomie 21 chez la mère", False),
         ("45,XX,rob(14;21)(q10;q10)", False),
         ("46,XX,rob(14;21)(q10;q10),+21", True),
+        ("Trisomy 21 on NIPT, normal amniocentesis", False),
+        ("Trisomie 21 éliminée", False),
+        ("Trisomy 21; mother 46,XX", True),
         ("rsa(21)x3", True),
         ("LD40.0", True),
     ],
@@ -405,6 +426,16 @@ def test_gestation_in_months(tmp_path):
     assert answered(asked("month", file), "unknown", file) == {"terminations": 1, "live_cases": 1}
     file = written(tmp_path, text.format("Gestation (days)", 140, 270))
     assert totals(file) == {"terminations_late": 1, "live_cases": 1}
+
+
+def test_days_of_gestation_are_not_weeks_and_days(tmp_path):
+    text = "id,year,maternal_age,outcome,gestation\nA,2022,30,termination,140 days\n"
+    asked("length of pregnancy", written(tmp_path, text))
+
+
+def test_the_year_a_mother_was_born_counts_no_births(tmp_path):
+    text = "id,Mother born,Maternal age,Outcome\n1,1985,36,live\n2,1990,31,live\n"
+    assert totals(written(tmp_path, text)) == {"live_cases": 2}
 
 
 def test_a_financial_year_is_twelve_months(tmp_path):

@@ -67,7 +67,7 @@ def test_a_title_that_may_be_a_place_or_a_disease(tmp_path, title, warned):
 )
 def test_cases_of_unknown_outcome(tmp_path, text, known, warned):
     text = text.format(known=known, rows="2024,30,live\n" * known)
-    assert stays(tmp_path, text, "unknown outcome and is left out") == warned
+    assert stays(tmp_path, text, "unknown outcome and is not counted") == warned
 
 
 @pytest.mark.parametrize(

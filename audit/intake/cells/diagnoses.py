@@ -38,6 +38,8 @@ def merged(a: Diagnosis, b: Diagnosis) -> Diagnosis:
 
 @lru_cache(maxsize=100_000)
 def read_diagnosis(text: str) -> Diagnosis:
+    if text.startswith("##"):  # saved as a spreadsheet shows it in a narrow column
+        return Diagnosis(unread=True)
     if not squash(text).strip("0") or (is_unknown(text) and "#" not in text) or says(text, "no"):
         return Diagnosis()
     if says(text, "other"):
@@ -56,7 +58,7 @@ def read_diagnosis(text: str) -> Diagnosis:
         else:
             (sure if "confirmed" in said or mark.has("tested") else named).update(conditions)
     # A code and its name are doubted together. No one has every trisomy: that is a test's scope.
-    if any_has(found, "euploid") or len(named | doubted) == len(known_conditions()):
+    if _is_euploid(found) or len(named | doubted) == len(known_conditions()):
         doubted |= named
     sure |= named - doubted
     misspelt = not sure and _resembles(found)
@@ -88,6 +90,14 @@ def _marks(text: str) -> list[Mark]:
             vague = {*known_conditions(), "unsure"}
             found[at] = Mark(frozenset({"anomaly"} if numbered else vague), mark.words)
     return found
+
+
+def _is_euploid(found: list[Mark]) -> bool:
+    """Whether a normal karyotype is the case's own, and not a parent's."""
+    return any(
+        mark.has("euploid") and not any_has(found[max(0, at - 2) : at], "relative", "carrier")
+        for at, mark in enumerate(found)
+    )
 
 
 def _is_subject(mark: Mark) -> bool:
@@ -142,7 +152,7 @@ def _nearest(found: list[Mark], way: range, *stops: str) -> tuple[list[int], boo
             break
         if _is_subject(found[at]):
             return [at], strange
-        strange |= not found[at].meanings or found[at].has("carrier")
+        strange |= not found[at].meanings or found[at].has("carrier", "euploid")
     return [], strange
 
 

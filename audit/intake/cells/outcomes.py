@@ -14,7 +14,7 @@ EUROCAT_OUTCOMES = (
 
 _CLAUSE_END = re.compile(r"[,;()]|\s-\s|\b(?=with(?:out)?\b)")
 _WEEKS = re.compile(
-    r"(\d{1,3})(?:[.,]\d+|\s*(?:[ws][a-z]*)?\s*\+?\s*[0-6](?:/7|\s*[djt][a-z]*)?)?"
+    r"(\d{1,3})(?!\d)(?:[.,]\d+|\s*(?:[ws][a-z]*)?\s*\+?\s*[0-6](?:/7|\s*[djt][a-z]*)?)?"
     r"(?:/40|/52)?\s*(?:[ws][a-z]*\.?)?"
 )
 OUTCOME_WORDS = ("miscarriage", "termination", "still", "live")

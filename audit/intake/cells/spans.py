@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from audit.intake.cells.units import gestation_unit
@@ -14,6 +15,10 @@ _ISO_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _NUMERIC_SPAN = re.compile(
     r"(?<![\d./-])(\d\d?)[./-] ?(\d\d?)(?:[./-] ?(\d{4})|(?=\.|\s?[–—-]\s?\d\d?[./]))"
     r"\D{1,12}(\d\d?)[./-] ?(\d\d?)[./-] ?(\d{4})"
+)
+_MONTHS_OF_A_YEAR = (
+    re.compile(r"(?P<year>\d{4})[-/M](?P<first>\d\d)\D{1,8}(?P=year)[-/M](?P<last>\d\d)(?![-/\d])"),
+    re.compile(r"(?<![\d./])(?P<first>\d\d?)/(?P<year>\d{4})\D{1,8}(?P<last>\d\d?)/(?P=year)"),
 )
 
 
@@ -55,6 +60,9 @@ def spans_in(line: str) -> Iterator[Span]:
     """Each span from one month to another, by name or by dates."""
     has_dash = re.search("[-–—_/]", line)
     line = " ".join(clauses_of(line))
+    for match in filter(None, (pattern.search(line) for pattern in _MONTHS_OF_A_YEAR)):
+        first, last = int(match["first"]), int(match["last"])
+        yield Span(match[0], first, last - first + 1, int(match["year"]))
     for match in _NUMERIC_SPAN.finditer(_ISO_DAY.sub(r"\3.\2.\1", line)):
         numbers = [int(part) for part in match.groups(match[6])]
         start, end = numbers[2::-1], numbers[:2:-1]  # year, month and day
@@ -92,6 +100,20 @@ def part_of_year(line: str) -> str:
     return as_written(line, next(filter(None, (_cut_at(found, n) for n in range(len(found)))), []))
 
 
+def lone_month(title: str) -> str:
+    """The words of "March 2021" or "weeks 1-26", in a title that alone gives the year."""
+    line = " ".join(clauses_of(title))
+    found = _marks(line)
+    if says_financial_year(line) or any(spans_in(line)) or terms(line).has("population"):
+        return ""
+    for mark, after in pairwise(found):
+        number = int(after.words[0]) if after.words[0].isdecimal() else 0
+        is_month = 0 < _month(mark) < 12 or mark.has("season")
+        if (is_month and _year([after])) or (mark.has("first_week") and 0 < number < 52):
+            return as_written(line, [mark, after])
+    return ""
+
+
 def limits_the_period(note: str) -> bool:
     """As "* January to June" does, and "Offices were closed from March to June" does not."""
     found = _marks(note)
@@ -108,7 +130,7 @@ def _cut_at(found: list[Mark], at: int) -> list[Mark]:
     leads = [n for n in range(at) if not (found[n].has("filler") or found[n].words[0].isdecimal())]
     if _month(mark) and leads and not any_has(found, "ending", "financial"):
         lead = found[leads[-1]]
-        dated = _year(found[at : at + 4]) or found[at - 1].words[0].isdecimal()
+        dated = _year(found[: at + 4]) or found[at - 1].words[0].isdecimal()
         whole = _month(mark) == (12 if lead.has("to") else 1 if lead.has("from") else 0)
         # "Births in 2020, registered to 28 February 2021" gives a closing date.
         closing = any_has(found[:at], "notified") and len({_year([m]) for m in found} - {None}) > 1

@@ -107,16 +107,19 @@ def are_status_codes(heading: str, values: set[str]) -> bool:
     if len(codes) < 2 or max(map(len, codes)) > _LONGEST_CODE or not _is_plain(about):
         return False
     if any(says(code, "no") for code in codes) and any(says(code, "yes") for code in codes):
+        return False  # those are read as answers
+    if any_has(about, *_ELSE, "reason") or any_has(marks(heading, "filters"), "by"):
         return False
-    if any_has(about, "address") and not any_has(about, "status"):
-        return {code.upper() for code in codes} == {"R", "NR"}  # others are mostly districts
-    if any_has(about, *_ELSE) or (any_has(about, "relative") and not any_has(about, "resident")):
+    if any_has(about, "resident") and (any_has(about, "status") or not any_has(about, "address")):
+        return True
+    if any_has(about, "relative"):
         return False
+    digits, has_sure = all(map(str.isdecimal, codes)), any(says(c, "sure") for c in codes)
+    if any_has(about, "certainty", "confirmed", "included"):
+        return digits or has_sure
     # A bare "Status" may as well be alive or dead, or open or closed.
-    initials = all(any(says(code, kind) for code in codes) for kind in ("sure", "unsure"))
-    of_cases = any_has(about, "case") and all(map(str.isdecimal, codes))
-    by_status = any_has(about, "status") and (initials or of_cases)
-    return by_status or any_has(about, "certainty", *_OPPOSITES)
+    initials = has_sure and all(says(code, "sure") or says(code, "unsure") for code in codes)
+    return any_has(about, "status") and (initials or (digits and any_has(about, "case")))
 
 
 def _answered(about: tuple[Mark, ...], yes: bool) -> str | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from audit.intake.cells.subsets import CLAUSE_END
+from audit.intake.cells.subsets import CLAUSE_END, is_sentence
 from audit.intake.vocabulary import Mark, any_has, as_written, marks, says, terms
 
 _TABLES = ("terms", "conditions", "subjects", "filters", "spans", "months", "standing", "phrasing")
@@ -34,7 +34,7 @@ def strange_subject(title: str) -> Strange:
         named = any(map(_is_strange, marks(value, *_TABLES)))
         return Strange(value.strip(), True) if named else Strange()
     unsure = Strange()
-    for clause in CLAUSE_END.split(title):
+    for clause in () if is_sentence(title) else CLAUSE_END.split(title):
         found = marks(clause, *_TABLES)
         by = next((at for at, mark in enumerate(found) if mark.has("by")), len(found))
         at = next((at for at in range(by) if _is_strange(found[at])), None)

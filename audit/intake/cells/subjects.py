@@ -64,9 +64,22 @@ def subject_of(text: str) -> Subject:
         named("excluding") - named("main"),
         tuple(dict.fromkeys(others)),
         general[0] if general else "",
-        as_written(text, [mark for mark in main if mark.has("deaths")][:1]),
+        as_written(text, _deaths(text, main)[:1]),
         as_written(text, people[:1]),
     )
+
+
+def _deaths(text: str, found: list[Mark]) -> list[Mark]:
+    """Less those that are listed as one outcome, as in "live births and neonatal deaths"."""
+    deaths = [at for at, mark in enumerate(found) if mark.has("deaths")]
+    if terms(text).has("births", "live", "still", "termination"):
+        deaths = [
+            at
+            for at in deaths
+            if not any_has(found[max(0, at - 3) : at], "and", "pause", "colon")
+            and not any_has(found[at + 1 : at + 2], "and")
+        ]
+    return [found[at] for at in deaths]
 
 
 def _is_beside_cases(text: str) -> bool:

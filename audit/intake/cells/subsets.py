@@ -20,18 +20,14 @@ def filter_in(line: str) -> tuple[str, str] | None:
     """The key and value of a footnote that restricts its table, as "Plurality: Twin" does."""
     key, _, value = (part.strip(' ".') for part in line.replace("=", ":", 1).partition(":"))
     if not value or terms(key).has("remark"):
-        found = marks(value or key, "filters")
-        only = any_has(found, "only") and len(found) <= _LONGEST_CHOICE
-        return ("Only", value or key) if only and _names_a_group(value or key) else None
+        return _only_in(value or key)
     about, given = marks(key, "filters"), marks(value, "filters")
-    if (
-        len(about) > _LONGEST_CHOICE
-        or any_has(about, "setting", "residence", "by")
-        or _is_all(value)
-    ):
+    is_layout = any_has(about, "by") and not any_has(about, "filter")
+    is_setting = is_layout or any_has(about, "setting", "residence")
+    if len(about) > _LONGEST_CHOICE or is_setting or _is_all(value):
         return None
     named, chosen = subject_of(key), subject_of(value)
-    if any_has(about, "subject") and len(about) < 3:
+    if (any_has(about, "subject") and len(about) < 3) or named.deaths:
         restricts = bool(chosen.conditions or chosen.others) or says(value, "yes")
     elif named.conditions or named.others or named.generic:
         # "Down syndrome: ICD-10 Q90" only defines it.
@@ -44,8 +40,24 @@ def filter_in(line: str) -> tuple[str, str] | None:
     return (key, value) if restricts else None
 
 
+def _only_in(text: str) -> tuple[str, str] | None:
+    clauses = () if is_sentence(text) else CLAUSE_END.split(text)
+    for clause in (*clauses, text):
+        found = marks(clause, "filters")
+        is_short = any_has(found, "only") and len(found) <= _LONGEST_CHOICE
+        if is_short and (_names_a_group(clause) or _names_some_mothers(clause)):
+            return "Only", clause
+    return None
+
+
 def _names_a_group(text: str) -> bool:
     return any_has(marks(text, "filters"), "group") or terms(text).has("piece")
+
+
+def _names_some_mothers(text: str) -> bool:
+    """By anything but their age or home, which the table shows."""
+    is_shown = terms(text).has("age", "place") or any_has(marks(text, "filters"), "residence", "by")
+    return terms(text).has("mother") and not is_shown and not re.search(r"\b\d\d\b", text)
 
 
 def _is_all(value: str) -> bool:
@@ -70,7 +82,7 @@ def subset_in_title(title: str) -> str:
     # Every termination was diagnosed prenatally, so that narrows only the other outcomes.
     kinds = ("group", "form") if terms(title).has("termination") else ("group", "form", "detection")
     groups = [mark for mark in marks(title, "filters") if mark.has(*kinds)]
-    if len(groups) != 1 or _is_aside(title, groups[0]):
+    if len(groups) != 1 or _is_aside(title, groups[0]) or is_sentence(title):
         return ""
     for clause in CLAUSE_END.split(title):
         found = [mark for mark in marks(clause, "filters") if not mark.words[0].isdecimal()]
@@ -84,6 +96,11 @@ def subset_in_title(title: str) -> str:
         if is_counted or all(mark.has("only", *kinds) for mark in found):
             return as_written(title, groups)
     return ""
+
+
+def is_sentence(line: str) -> bool:
+    """A note may stand above a table too, and mention much that the table does not hold."""
+    return len(words(line)) > _LONGEST_CHOICE and any_has(marks(line, "units"), "verb")
 
 
 def _is_aside(title: str, group: Mark) -> bool:

@@ -54,6 +54,12 @@ def states_a_rate(text: str) -> bool:
     return any_has(found, "scale", "percent") and not any_has(found, "verb")
 
 
+def states_an_average(title: str) -> bool:
+    """As "annual average, 2017-2021" does, whose figures are not the period's counts."""
+    found = marks(title[:500], "units")
+    return any_has(found, "average") and not any_has(found, "and", "aside", "verb")
+
+
 def gestation_unit(text: str) -> str | None:
     """`days`, `months` or `trimesters`, by a heading or a note. None for weeks and days."""
     found = marks(text[:300], "units")

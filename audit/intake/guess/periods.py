@@ -18,7 +18,12 @@ from audit.intake.cells.periods import (
     says_mothers_birth_year,
     split_off_period,
 )
-from audit.intake.cells.spans import limits_the_period, part_of_year, says_financial_year
+from audit.intake.cells.spans import (
+    limits_the_period,
+    lone_month,
+    part_of_year,
+    says_financial_year,
+)
 from audit.intake.findings import Finding, Remark, answer
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table
@@ -141,7 +146,9 @@ def years_of(table: Table, labels: Iterable[str], periods: Iterable[Period | Non
     return Years(frozenset(found), frozenset(short), financial)
 
 
-def part_year_doubts(table: Table, labels: Iterable[str] = ()) -> Iterator[Question]:
+def part_year_doubts(
+    table: Table, stated: Stated, labels: Iterable[str] = ()
+) -> Iterator[Question]:
     """`labels` are the years, the headings of counts, and what every row says alike."""
     footer = [line for line in table.footnotes[:20] if limits_the_period(line)]
     partial = [label for label in labels if part_of_year(label)]
@@ -149,8 +156,10 @@ def part_year_doubts(table: Table, labels: Iterable[str] = ()) -> Iterator[Quest
     lone = partial if len(set(map(part_of_year, partial))) == 1 else []
     # Dated records may have a sheet for each quarter, and their dates show what is missing.
     sheet = None if table.setting.several_sheets and table.having("date") else table.place.sheet
+    dating = [line for line in table.subject_lines if periods_in_title(line)]
+    is_dated_once = stated.source == "title" and len(dating) == 1
     for line in (*table.subject_lines, sheet or "", *lone, *footer):
-        if span := part_of_year(line):
+        if span := part_of_year(line) or (is_dated_once and line in dating and lone_month(line)):
             yield table.ask(
                 f"Going by {quoted(span)}, this covers only part of a year, which cannot be set "
                 "against a whole year's births or cases.",

@@ -57,7 +57,7 @@ def other_subject(text: str, generic_too: bool) -> str | None:
         return f"it is about {listed(map(quoted, subject.others))}"
     if len(subject.conditions) > 1:
         return f"it takes {listed(map(name_of, sorted(subject.conditions)))} together"
-    if subject.deaths and not found.has("births", *OUTCOME_TERMS):
+    if subject.deaths:
         return f"it counts {quoted(subject.deaths)}"
     if subject.people and not found.has("births", "cases", *OUTCOME_TERMS):
         return f"it counts {quoted(subject.people)}"
@@ -194,15 +194,15 @@ def _strange_subjects(table: Table, lines: Sequence[str]) -> tuple[Finding, ...]
 
 def whatever_the_condition(table: Table, counted: set[str | None]) -> Iterator[Question]:
     """What narrows a table of cases even where each has its own condition."""
-    for line in table.subject_lines:
-        subject = subject_of(line)
-        if subject.deaths and not terms(line).has("births", *OUTCOME_TERMS):
-            yield subject_question(table, line, f"it counts {quoted(subject.deaths)}")
+    for line in (*table.subject_lines, *_filters(table)):
+        if deaths := subject_of(line).deaths:
+            yield subject_question(table, line, f"it counts {quoted(deaths)}")
             return
     for line in _notes(table):
         if subject_of(line).excluded & counted:
             yield subject_question(table, line, "it excludes the condition")
-    narrowing = [line for line in _filters(table) if not subject_of(line).conditions]
+    chosen = {line: ": ".join(filter_in(line) or ()) for line in _filters(table)}
+    narrowing = [line for line, its in chosen.items() if not subject_of(its).conditions]
     for line in (*narrowing, *_titled_subsets(table)):
         yield subject_question(table, line, "it keeps only some of them")
 

@@ -16,6 +16,7 @@ from audit.intake.findings import (
     answer,
     as_role,
     leaving_out,
+    only,
 )
 from audit.intake.guess.counts.context import measure_told, only_births_reach
 from audit.intake.guess.counts.measure_words import Cells, Measures
@@ -60,8 +61,9 @@ def subject_of_counts(
         )
     in_labels = [*_subjects_in_headings(table, cases, condition), *_subjects_in_rows(table, labels)]
     conditions = {cells.condition or condition or DEFAULT_CONDITION for cells in cases}
-    around = [*doubts, *whatever_the_condition(table, {*conditions})]
-    found += [*in_labels, *around[:1], *standing_in_titles(table)]
+    around = list(dict.fromkeys([*doubts, *whatever_the_condition(table, {*conditions})]))
+    later = only(Question, around)[1:]  # they have the same answer as the first
+    found += [*in_labels, *(its for its in around if its not in later), *standing_in_titles(table)]
     found += [*_standing_in_rows(table, labels), *_standing_across(table, cases)]
     found += _still_included(table, labels)
     return Named(condition, tuple(found))

@@ -121,7 +121,7 @@ def _planned(
         *unit_doubts(table, measures, parsed, constants),
         *numbers.unknown_outcomes(table, labels, list(by_row), measures),
         *numbers.marks_in_doubt(table, labels.rows, parsed),
-        *periods.part_year_doubts(table, [*constants, *year_labels, *counted_headings]),
+        *periods.part_year_doubts(table, stated, [*constants, *year_labels, *counted_headings]),
         *periods.age_definition_doubts(table, [*headings, *constants]),
         *ages.remarks_on_ages(table),
         *_remarks(table, by_row),

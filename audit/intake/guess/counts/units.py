@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from audit.dataset import OUTCOMES
-from audit.intake.cells.units import rate_in, states_a_rate
+from audit.intake.cells.periods import periods_in_title
+from audit.intake.cells.units import rate_in, states_a_rate, states_an_average
 from audit.intake.findings import Caveat, Finding, Remark, Vouched, answer
 from audit.intake.guess.counts.context import measure_told
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Measures
@@ -44,6 +45,7 @@ def unit_doubts(
     said = _rates_by_words(table, cases or births, constants, has_rates, are_births=not cases)
     yield from said or _births_as_rates(table, measures, births)
     yield from () if said else _fractions_of_cases(table, cases)
+    yield from _averages(table, values)
     yield from _thousands(table, numbers)
     yield from _thousands_read_as_decimals(table, births)
 
@@ -118,6 +120,13 @@ def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterato
             f"{quoted(broken[0].name)} has fractions. If they are plain numbers of cases, "
             f"{option_text(*table.confirm('counts'))} drops the warning.",
         )
+
+
+def _averages(table: Table, values: dict[Column, pl.Series]) -> Iterator[Finding]:
+    for line in filter(states_an_average, table.subject_lines if values else ()):
+        if any(first < last for first, last in periods_in_title(line)) and not table.having("year"):
+            problem = f"Going by {quoted(line)}, these are averages, not the counts of those years."
+            yield _ask(table, next(iter(values)), problem)
 
 
 def _thousands(table: Table, numbers: Numbers) -> Iterator[Finding]:

@@ -132,7 +132,7 @@ def _year(table: Table, unread: list[Column]) -> Iterator[Question]:
         return
     for column in unread:
         years = all(map(read_period, column.sample))
-        if says_mothers_birth_year(column.heading):
+        if says_mothers_birth_year(column.heading) or terms(column.heading).has("mother"):
             continue
         if years or all(year_of(text) and not text.isdecimal() for text in column.sample):
             problem = "This column may say when each pregnancy ended."

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from audit.intake.cells.ages import read_age
 from audit.intake.cells.notations import known_conditions
-from audit.intake.cells.periods import split_off_period
+from audit.intake.cells.periods import read_period, split_off_period
 from audit.intake.findings import answer
 from audit.intake.guess.records.flags import flagged_condition, is_flag
 from audit.intake.layout.columns import Column
@@ -98,6 +98,8 @@ def _counts_something(column: Column, private: bool) -> bool:
     found = terms(column.heading)
     if not column.is_numeric or found.has("other", "part"):
         return False
+    if found.has("mother") and all(map(read_period, column.sample)):
+        return False  # "Mother born"
     if private and found.has(*MEASURE_TERMS) and _is_coded(column):
         return False
     if found.has(*MEASURE_TERMS) and not found.rest and not found.has("ratio"):

@@ -82,7 +82,7 @@ def guess_records(table: Table) -> Guessed:
         *on_codes,
         *doubts_on_fields(table),
         *stated.findings,
-        *periods.part_year_doubts(table),
+        *periods.part_year_doubts(table, stated),
         *periods.age_definition_doubts(table, ages),
         *_remarks(table),
     ]

@@ -14,6 +14,7 @@ from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.notations import known_conditions
 from audit.intake.cells.standing import (
+    NON_RESIDENT,
     NORMAL_KARYOTYPE,
     OTHER_KARYOTYPE,
     are_status_codes,
@@ -95,7 +96,8 @@ def _marked(
     plan: TablePlan, column: ColumnPlan, cases: pl.DataFrame, texts: Iterable[str]
 ) -> pl.DataFrame:
     """The `row`, `text` and `standing` of each case that this column puts in doubt."""
-    shown = {t: its for t in texts if (its := trisomies_shown(column.heading, t)) is not None}
+    karyotypes = {text: trisomies_shown(column.heading, text) for text in texts}
+    shown = {text: its for text, its in karyotypes.items() if its is not None}
     marks = {text: its for text in texts if text and (its := standing_of(column.heading, text))}
     if column.role == "diagnosis":
         marks = {text: its for text, its in marks.items() if _refutes(text, its)}
@@ -157,10 +159,13 @@ def _question(
     is_read = column.role == "diagnosis"
     count = confirming("standing", plan.scope) if is_read else as_role("ignore", column.handle)
     answers = [answer("If they are to be counted too", count)]
-    # --where drops whole rows: a birth that is no case, or another anomaly, would go with them.
-    keeps_more = plan.kind == "births" or (plan.conditions and _KARYOTYPES & {*marks.values()})
-    keeps_more = keeps_more or any(trisomies_shown(column.heading, text) for text in marks)
-    if keeps_more and not {*marks.values()} <= {"non-resident", "duplicate"}:
+    # --where drops whole rows: a birth that is no case, or another condition, would go with them.
+    keeps_more = (
+        plan.kind == "births"
+        or (plan.conditions and _KARYOTYPES & {*marks.values()})
+        or any(trisomies_shown(column.heading, text) for text in marks)
+    )
+    if keeps_more and not {*marks.values()} <= {NON_RESIDENT, "duplicate"}:
         otherwise = "Otherwise correct their diagnosis."
         return Question(plan.at(rows[0], column), problem, tuple(answers), otherwise, "standing")
     if are_classes:
