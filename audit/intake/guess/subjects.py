@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,16 +17,13 @@ from audit.intake.layout.headings import OUTCOME_TERMS
 from audit.intake.layout.table import Table, is_remark
 from audit.intake.log import quoted
 from audit.intake.plan.roles import UNREAD
-from audit.intake.vocabulary import fold, squash, terms, words
+from audit.intake.vocabulary import any_has, fold, marks, squash, terms, words
 from audit.questions import Answer, Question, option_text
 from audit.reference import conditions
 from audit.text import listed
 
 UNNAMED_SUBJECT = (
     "The source names no condition that is known, and its cases were read as Down syndrome."
-)
-_WITH = re.compile(
-    r"\b(with|affected|avec|atteint|mit|con|com|met|med|z|s|sa|с|με|portador)\w{0,2}\b"
 )
 _FOOTNOTES_READ = 200
 
@@ -256,7 +252,7 @@ def _narrows_births(line: str, surely_many: bool) -> bool:
     subject = subject_of(line)
     if not (subject.generic or subject.others or subject.conditions):
         return not surely_many and strange_subject(line).sure
-    linked = terms(line).has("births") and bool(_WITH.search(fold(line)))
+    linked = terms(line).has("births") and any_has(marks(line, "phrasing"), "with")
     # A few births under a trisomy's name are asked about as births or cases.
     return linked or (not surely_many and not subject.conditions)
 

@@ -96,9 +96,12 @@ def _marked(
     plan: TablePlan, column: ColumnPlan, cases: pl.DataFrame, texts: Iterable[str]
 ) -> pl.DataFrame:
     """The `row`, `text` and `standing` of each case that this column puts in doubt."""
-    karyotypes = {text: trisomies_shown(column.heading, text) for text in texts}
-    shown = {text: its for text, its in karyotypes.items() if its is not None}
-    marks = {text: its for text in texts if text and (its := standing_of(column.heading, text))}
+    shown, marks = dict[str, frozenset[str]](), dict[str, str]()
+    for text in filter(None, texts):
+        if mark := standing_of(column.heading, text):
+            marks[text] = mark
+        if (trisomies := trisomies_shown(column.heading, text)) is not None:
+            shown[text] = trisomies
     if column.role == "diagnosis":
         marks = {text: its for text, its in marks.items() if _refutes(text, its)}
     marks = dict.fromkeys(shown, OTHER_KARYOTYPE) | marks
