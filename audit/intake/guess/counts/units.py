@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from audit.dataset import OUTCOMES
-from audit.intake.cells.units import rate_in, states_a_rate
-from audit.intake.findings import Finding, Remark, Vouched, answer
+from audit.intake.cells.periods import periods_in_title
+from audit.intake.cells.units import rate_in, states_a_rate, states_an_average
+from audit.intake.findings import Caveat, Finding, Remark, Vouched, answer
 from audit.intake.guess.counts.context import measure_told
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Measures
 from audit.intake.guess.counts.numbers import Numbers
@@ -17,7 +18,12 @@ from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import terms
+from audit.questions import option_text
 
+FRACTIONS_OF_CASES = (
+    "Some numbers of cases are fractions. If they are rates, or are already adjusted for fetal "
+    "loss, the results are wrong."
+)
 _HIGHEST_RATE = 400  # births per 1,000 women of one age
 _LONGEST_UNIT_NOTE = 50
 _COUNTED = ("births", "cases", *OUTCOMES)
@@ -39,6 +45,7 @@ def unit_doubts(
     said = _rates_by_words(table, cases or births, constants, has_rates, are_births=not cases)
     yield from said or _births_as_rates(table, measures, births)
     yield from () if said else _fractions_of_cases(table, cases)
+    yield from _averages(table, values)
     yield from _thousands(table, numbers)
     yield from _thousands_read_as_decimals(table, births)
 
@@ -103,15 +110,23 @@ def _births_as_rates(
             yield _ask(table, next(iter(births)), problem, "births")
 
 
-def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterator[Remark]:
-    for column, numbers in cases.items():
-        if (numbers % 1 != 0).any():
-            yield Remark(
-                table.place,
-                f"{quoted(column.name)} has fractions, which are read as numbers of cases. If "
-                "they are rates, or are adjusted for fetal loss already, supply the counts.",
-            )
-            return
+def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterator[Finding]:
+    """Counts that were shared out over ages have fractions too, so this only warns."""
+    broken = [column for column, numbers in cases.items() if (numbers % 1 != 0).any()]
+    if broken and not table.confirms("counts"):
+        yield Caveat(table.place.file, FRACTIONS_OF_CASES)
+        yield Remark(
+            table.place,
+            f"{quoted(broken[0].name)} has fractions. If they are plain numbers of cases, "
+            f"{option_text(*table.confirm('counts'))} drops the warning.",
+        )
+
+
+def _averages(table: Table, values: dict[Column, pl.Series]) -> Iterator[Finding]:
+    for line in filter(states_an_average, table.subject_lines if values else ()):
+        if any(first < last for first, last in periods_in_title(line)) and not table.having("year"):
+            problem = f"Going by {quoted(line)}, these are averages, not the counts of those years."
+            yield _ask(table, next(iter(values)), problem)
 
 
 def _thousands(table: Table, numbers: Numbers) -> Iterator[Finding]:
