@@ -15,6 +15,7 @@ from typing import Any
 
 import polars as pl
 
+from audit.ascertainment.limits import EXTREMES
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import VERDICT, with_ratio
 from audit.errors import OptionError
@@ -94,16 +95,18 @@ class Gate:
         ).with_columns(verdict=VERDICT)
         if extremes is None:
             return released.with_columns(range_lower=None, range_upper=None, firm=None)
-        return self._with_range(released, extremes, method)
+        return self.with_range(released, extremes, method)
 
-    def _with_range(
+    def with_range(
         self, rows: pl.DataFrame, extremes: pl.DataFrame, method: Method
     ) -> pl.DataFrame:
-        """One more count is released, and only to test a verdict: the one that tells against it."""
+        """One more count is released, and only to test a verdict: the one that tells against it.
+
+        `extremes` has the columns that name a row, such as `registry`, and the `EXTREMES`.
+        """
         under, over = pl.col("verdict") == "under", pl.col("verdict") == "over"
-        tested = rows.select("registry", "verdict").join(
-            extremes, on="registry", how="left", maintain_order="left"
-        )
+        keys = extremes.drop(EXTREMES).columns
+        tested = rows.select(*keys, "verdict").join(extremes, keys, "left", maintain_order="left")
         tested = tested.with_columns(
             contrary=pl.when(under).then("observed_most").when(over).then("observed_least")
         )

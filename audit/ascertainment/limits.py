@@ -9,6 +9,8 @@ from audit.ascertainment.worksheet import Worksheet
 from audit.completion.sums import BY_REGISTRY
 from audit.stats.intervals import Floats, byar_limits, gamma_lower, gamma_upper
 
+EXTREMES = ("observed_least", "observed_most", "expected_least", "expected_most")
+
 
 def lower_limit(observed: Floats, variance: Floats, method: Method) -> Floats:
     if method.interval == "byar":
@@ -46,13 +48,17 @@ def method_range(sums: Alternatives, method: Method) -> pl.DataFrame:
 
 
 def method_bounds(sheet: Worksheet) -> pl.DataFrame:
-    """The least and the most cases, observed and expected, for each registry that has a range."""
+    """The `EXTREMES` of each registry that has a range."""
     sums = sheet.sums(BY_REGISTRY)
-    names = ("observed_least", "observed_most", "expected_least", "expected_most")
-    registries = sums.rows.select("registry")
+    return sums.rows.select("registry").hstack(extremes_of(sums, sheet.method)).drop_nulls()
+
+
+def extremes_of(sums: Alternatives, method: Method) -> pl.DataFrame:
+    """For each row, the least and the most cases under any published method."""
     if not has_range(sums):
-        return registries.with_columns(**dict.fromkeys(names, 0.0)).clear()
+        nothing = pl.repeat(None, len(sums.rows), dtype=pl.Float64)
+        return pl.select(**dict.fromkeys(EXTREMES, nothing))
     observed, _ = sums.published_cases()
-    least, most = sums.published_expected(sheet.method)
+    least, most = sums.published_expected(method)
     bounds = observed.min(axis=(0, 1)), observed.max(axis=(0, 1)), least.min(0), most.max(0)
-    return registries.with_columns(map(pl.Series, names, bounds))
+    return pl.DataFrame(dict(zip(EXTREMES, bounds, strict=True)))

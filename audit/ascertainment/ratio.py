@@ -39,6 +39,12 @@ VERDICT = (
     .then(pl.lit("over"))
     .otherwise(pl.lit("consistent"))
 )
+FIRM = (
+    pl.when(verdict="under")
+    .then(pl.col("range_upper") < 1)
+    .when(verdict="over")
+    .then(pl.col("range_lower") > 1)
+)
 
 
 def ratios(sheet: Worksheet, by: str | None = None) -> Result:
@@ -84,12 +90,6 @@ def with_ratio(sums: pl.DataFrame, method: Method) -> pl.DataFrame:
 
 def with_firmness(rows: pl.DataFrame) -> pl.DataFrame:
     """Add `firm` and `missing_records`, with its limits, to rows that have a ratio and a range."""
-    firm = (
-        pl.when(verdict="under")
-        .then(pl.col("range_upper") < 1)
-        .when(verdict="over")
-        .then(pl.col("range_lower") > 1)
-    )
     # The missed are taken to be like the found, so with none found there is no telling.
     found = pl.when(pl.col("terminations_reported"), pl.col("aoe") > 0).then("all_cases")
     ends = {"": "aoe", "_lower": "upper", "_upper": "lower"}
@@ -97,7 +97,7 @@ def with_firmness(rows: pl.DataFrame) -> pl.DataFrame:
         f"missing_records{end}": found * (1 / pl.col(ratio) - 1).clip(0)
         for end, ratio in ends.items()
     }
-    return rows.with_columns(firm=firm, **missing)
+    return rows.with_columns(firm=FIRM, **missing)
 
 
 def finished(

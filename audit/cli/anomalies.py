@@ -105,7 +105,7 @@ def _print_tree(rows: pl.DataFrame, result: Result) -> None:
         columns.append(Column("Change\na year", _trend))
     if rows["ratio"].count():
         columns.append(Column("Ratio", ratio))
-        columns.append(Column("", lambda row: _MARKS.get(row["verdict"], ""), right=False))
+        columns.append(Column("", _mark, right=False))
     columns = list(map(blank_for_headings, columns))
     room = terminal_width() - max(map(len, table_lines(rows.iter_rows(named=True), columns))) - 2
 
@@ -123,6 +123,10 @@ def _print_tree(rows: pl.DataFrame, result: Result) -> None:
         print_paragraph(f"Per births of their own, as of one sex: {listed(each)}.")
 
 
+def _mark(row: Row) -> str:
+    return "not firm" if row["firm"] is False else _MARKS.get(row["verdict"], "")
+
+
 def _trend(row: Row) -> str:
     """Marked where both limits are on one side of zero."""
     if row["trend_percent"] is None:
@@ -132,14 +136,15 @@ def _trend(row: Row) -> str:
 
 
 def _print_leads(rows: pl.DataFrame) -> None:
-    leads = rows.drop_nulls("lead").sort("lies_below", "ratio")
-    for (lead,), alike in leads.group_by("lead", maintain_order=True):
+    leads = rows.drop_nulls("lead")
+    leads = leads.sort(leads["firm"].eq_missing(False), "lies_below", "ratio")
+    for (lead, _), alike in leads.group_by("lead", "verdict", maintain_order=True):
         named = (
             f"{row['name']} {rounded(row['ratio'], '.2f')} "
             f"({limit_text(row['ratio_lower'])} to {limit_text(row['ratio_upper'])})"
             for row in alike.iter_rows(named=True)
         )
-        side = _MARKS[alike["verdict"][0]].capitalize()
+        side = _mark(alike.row(0, named=True)).capitalize()
         print_paragraph(f"{side}: {listed(named, 12)}. {lead}", space_above=True)
     if leads.is_empty() and rows["ratio"].count():
         print_paragraph("No condition differs from its benchmark beyond chance.", space_above=True)

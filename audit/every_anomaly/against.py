@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
 
-from audit.ascertainment.method import Method
-from audit.ascertainment.ratio import ratios
-from audit.ascertainment.worksheet import build_worksheet
+from audit.ascertainment.ratio import FIRM
 from audit.completion.study import Study
-from audit.dataset import PERIOD
 from audit.errors import DataError, OptionError
+from audit.every_anomaly.age_curves import BY_AGE, age_curve_notes, by_age_curves, with_age_curves
 from audit.every_anomaly.own_benchmark import read_benchmark
 from audit.every_anomaly.pool import expected_by_rate, pooled_rates
 from audit.every_anomaly.verdicts import with_verdicts
@@ -29,7 +26,6 @@ from audit.reference.anomalies.benchmarks import (
 )
 from audit.reference.anomalies.list_files import bundled_list
 from audit.reference.anomalies.names import BUNDLED_LISTS
-from audit.reference.conditions import conditions
 from audit.stats.standardise import PER
 from audit.text import listed
 from audit.words import say
@@ -37,7 +33,6 @@ from audit.words import say
 if TYPE_CHECKING:
     from audit.every_anomaly.table import AnomalySettings
 
-BY_AGE = "maternal ages"  # the `benchmark` of a row that takes its ratio from an age curve
 _RATES = pl.Schema(
     {"list": str, "condition": str, "benchmark": str, "footing": str, "rate": float, "per": str}
 )
@@ -93,12 +88,14 @@ def with_ratios(
     rows = rows.with_columns(
         pl.when(comparable).then(pl.col("benchmark", "footing", "compared_cases", "expected"))
     )
+    by_year, curves = bool(settings.by), None
     if not settings.exclude_genetic:
-        rows = _by_age_curves(study, rows, periods, settings)
+        curves = by_age_curves(study, periods, by_year, settings.confidence, settings.audited)
+    rows = with_age_curves(rows, curves, by_year)
     family = ["registry", "year_from"] if settings.by else ["registry"]
-    rows = with_verdicts(rows, family, settings.confidence)
+    rows = with_verdicts(rows, family, settings.confidence).with_columns(firm=FIRM)
     names = rates["benchmark"].unique().sort().to_list()
-    return Compared(rows, names, [*notes, *_method_notes(rows)])
+    return Compared(rows, names, [*notes, *_method_notes(rows), *age_curve_notes(study, rows)])
 
 
 def _published_rates(
@@ -160,30 +157,6 @@ def _pooled_rates(
     return rates.with_columns(footing=pl.lit(footing)).select(_RATES.names()), notes
 
 
-def _by_age_curves(
-    study: Study, rows: pl.DataFrame, periods: pl.DataFrame, settings: AnomalySettings
-) -> pl.DataFrame:
-    """A trisomy's prevalence follows the mothers' ages, so it takes the audit's own ratio."""
-    keys = ["condition", *(PERIOD if settings.by else ["registry"])]
-    found = []
-    for key in (key for key, known in conditions().items() if known.rates):
-        its = periods.filter("has_ages", condition=key).select("condition", *PERIOD)
-        if its.is_empty():
-            continue
-        audited = replace(study.only(its["registry"].unique()), condition=key)
-        years = ratios(build_worksheet(audited, Method.choose(key)), "year").drop_nulls("aoe")
-        years = its.join(years.cast(its.select(PERIOD).schema), on=PERIOD, nulls_equal=True)
-        found.append(
-            years.group_by(keys).agg(pl.sum("expected"), compared_cases=pl.sum("observed"))
-        )
-    if not found:
-        return rows
-    curves = pl.concat(found).with_columns(benchmark=pl.lit(BY_AGE), footing=pl.lit(INCLUDED))
-    taken = [name for name in curves.columns if name not in keys]
-    both = rows.join(curves, keys, "left", nulls_equal=True, maintain_order="left")
-    return both.with_columns(pl.coalesce(f"{name}_right", name).alias(name) for name in taken)
-
-
 def _method_notes(rows: pl.DataFrame) -> list[str]:
     used = set(rows["benchmark"].drop_nulls())
     notes: list[str] = []
@@ -199,9 +172,6 @@ def _method_notes(rows: pl.DataFrame) -> list[str]:
             "Ratios are to the registries' joint prevalence. Populations differ, so a ratio is a "
             "lead to follow up, and does not measure the cases missed."
         )
-        notes.append(note.public())
-    if BY_AGE in used:
-        note = say("A trisomy's ratio is to the cases expected from the mothers' ages.")
         notes.append(note.public())
     if (rows["compared_cases"].is_not_null() & (rows["footing"] != INCLUDED)).any():
         note = say(

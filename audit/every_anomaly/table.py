@@ -1,5 +1,6 @@
 """The table that a registry publishes: every condition, by its list's tree."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from audit.completion.study import Study
 from audit.dataset import BROAD_OUTCOMES, whole_sums
 from audit.errors import DataError, OptionError
 from audit.every_anomaly.against import with_ratios
+from audit.every_anomaly.age_curves import RANGE, SCOPE, Audited
 from audit.every_anomaly.leads import with_leads
 from audit.every_anomaly.periods import matched_periods
 from audit.every_anomaly.tree import branch_of, in_tree_order, list_notes
@@ -31,6 +33,7 @@ _FIELDS = (
     *("trend_percent", "trend_lower", "trend_upper", "lead", "lies_below"),
     *("benchmark", "footing", "compared_cases", "genetic_cases", "chromosomal_cases"),
     *("all_births", "own_births", "terminations_reported", "list", "parent", "depth", "system"),
+    *(*RANGE, "firm", *SCOPE),
 )
 
 
@@ -42,6 +45,7 @@ class AnomalySettings:
     against: PathLike | None = None
     exclude_genetic: bool = False
     confidence: float = 0.95
+    audited: Audited | None = None
 
     def __post_init__(self) -> None:
         if self.by not in (None, "year"):
@@ -49,10 +53,13 @@ class AnomalySettings:
         check_confidence(self.confidence)
 
 
-def anomaly_table(study: Study, settings: AnomalySettings, only: str | None = None) -> Result:
+def anomaly_table(
+    study: Study, settings: AnomalySettings, only: str | None = None, more: Sequence[str] = ()
+) -> Result:
     """A row for each registry and condition, or for each of their periods too.
 
     `only` keeps one condition and those under it. Its verdicts are those of the whole table.
+    `more` names working columns to keep.
     """
     study = replace(study, ages=None)
     periods, notes = matched_periods(study)
@@ -67,7 +74,7 @@ def anomaly_table(study: Study, settings: AnomalySettings, only: str | None = No
         rows = rows.filter(pl.col("condition").is_in(branch_of(tree, only)))
     labels = ["year", "year_from", "year_to"] if settings.by else ["years"]
     rows = (with_year(rows) if settings.by else rows).select(
-        "registry", labels[0], *_FIELDS, *labels[1:]
+        "registry", labels[0], *_FIELDS, *labels[1:], *more
     )
     return Result.of(
         rows,

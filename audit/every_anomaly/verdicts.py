@@ -7,7 +7,10 @@ from audit.stats.intervals import exact_limits
 from audit.stats.poisson import exact_p_values
 
 NO_BENCHMARK = "no_benchmark"
-STANDS_OUT = pl.col("verdict").is_in(["under", "over"])
+DIFFERS = pl.col("verdict").is_in(["under", "over"])
+# Only a ratio to an age curve can be tried under other methods; the others' `firm` is null.
+NOT_FIRM = pl.col("firm").eq_missing(False)
+STANDS_OUT = DIFFERS & ~NOT_FIRM
 _FALSE_DISCOVERIES = 0.05
 
 

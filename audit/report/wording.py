@@ -17,11 +17,13 @@ VERDICTS = {
     "over": say("More than expected"),
     "not_assessable": say("Not assessable"),
 }
-_WITH_FIRMNESS = {
+READINGS = {
     **VERDICTS,
     "under, not firm": say("Fewer, but not firm"),
     "over, not firm": say("More, but not firm"),
 }
+NOT_FIRM = say("Not firm: under another published curve, the interval would include 1.")
+AND_ROUNDING = say("That also allows for the rounding.")
 NEEDS_COUNTS = say("Load births and cases by the mother's age.")
 NEEDS_ALL_AGES = say("Load births and cases for mothers of all ages, with no suppressed cells.")
 YEAR = Column(say("Year"), "year", words={None: say("No year")})
@@ -108,14 +110,12 @@ def ratio_columns(rows: pl.DataFrame, labels: Sequence[Column], footing: Footing
         Column(say("Expected"), "expected", ",.1f"),
         Column(say("Ratio"), "aoe", ".2f"),
         Column(interval_heading(footing.confidence), "lower", "limits", "upper"),
-        Column(say("Verdict"), "reading", words=_WITH_FIRMNESS),
+        Column(say("Verdict"), "reading", words=READINGS),
     ]
 
 
 def firmness_note(rows: pl.DataFrame) -> Sentence | None:
-    if rows["firm"].cast(pl.Boolean).all():
-        return None
-    return say("Not firm: under another published curve, the interval would include 1.")
+    return None if rows["firm"].cast(pl.Boolean).all() else NOT_FIRM
 
 
 def heading(text: str) -> Paragraph:

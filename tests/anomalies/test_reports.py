@@ -52,7 +52,7 @@ def test_page_one_names_what_stands_out(db, tmp_path):
         in front
     )
     audit.write_report(db=db, output="all.html")
-    assert f"stand out as low: {NORTH}." in Page(tmp_path / "all.html").text
+    assert f"In other anomalies, {NORTH} stands out as low." in Page(tmp_path / "all.html").text
 
 
 def test_the_terminal_shows_a_tree_with_its_leads(db):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
+from audit.every_anomaly.verdicts import STANDS_OUT
 from audit.report.charts.canvas import BLUE, INK, MUTED, RUST, WIDE, new_axes
 from audit.report.charts.registries import forest, name_lines, ratio_axis_end
 from audit.report.language import Language
@@ -29,6 +30,7 @@ def against_benchmark(
 ) -> Figure:
     placed = rows.select(
         "verdict",
+        "firm",
         label=pl.Series([language.text(names[key]) for key in rows["condition"]]),
         aoe="ratio",
         aoe_most="ratio_most",
@@ -36,6 +38,7 @@ def against_benchmark(
         upper="ratio_upper",
         highlight=False,
         published=False,
+        stands_out=STANDS_OUT,
     )
     return forest(placed, ratio_axis_end(placed), width, language)
 
@@ -78,6 +81,7 @@ def grid(
     row_of = {key: at for at, (key, _, _) in enumerate(conditions)}
     column_of = {name: at for at, name in enumerate(registries)}
     cells = cells.drop_nulls("ratio_most").with_columns(
+        verdict=pl.when(STANDS_OUT).then("verdict").otherwise(pl.lit("consistent")),
         x=pl.col("registry").replace_strict(column_of, return_dtype=pl.Int64),
         row=pl.col("condition").replace_strict(row_of, return_dtype=pl.Int64),
         distance=pl.coalesce("ratio", "ratio_most").log(_FULL_COLOUR).abs().clip(0, 1),

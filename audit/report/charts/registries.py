@@ -1,6 +1,7 @@
 """Charts of registries side by side: the forest plot and the funnel plot.
 
-Rows have `label`, `aoe`, `aoe_most`, `lower`, `upper`, `verdict`, `highlight` and `published`.
+Rows have `label`, `aoe`, `aoe_most`, `lower`, `upper`, `verdict`, `firm`, `highlight` and
+`published`. One that `stands_out`, if they have that too, takes the colour of a highlight.
 """
 
 from __future__ import annotations
@@ -34,7 +35,9 @@ if TYPE_CHECKING:
 
 LINE_HEIGHT = 11.0
 _LONGEST_NAME = 40
-_MARKERS = {"under": "v", "consistent": "o", "over": "^"}
+_NOT_FIRM = "not firm"
+_MARKERS = {"under": "v", "consistent": "o", "over": "^", _NOT_FIRM: "D"}
+_KEY = {**VERDICTS, _NOT_FIRM: say("Not firm")}
 _FEW_ENOUGH_TO_NAME = 8
 # A ratio that was released only as a bound stands at that bound.
 PLACED = pl.coalesce("aoe", "aoe_most")
@@ -61,7 +64,7 @@ def forest(
     letters, spacing = _LONGEST_NAME if room >= WIDE else 24, 0.7 if len(rows) < 12 else 0
     labels = [[name_lines(label, letters) for label in panel["label"]] for panel in panels]
     heights = [np.array([len(lines) for lines in some]) + spacing for some in labels]
-    depth, top = max(some.sum() for some in heights), 24 if wide else 48
+    depth, top = max(some.sum() for some in heights), 24 if wide else 48 + _room_for_doubt(rows)
     widest = max(text_width(line) for some in labels for lines in some for line in lines)
     left = min(widest + 10, room * 0.55)
     figure, first = new_axes(width, depth * LINE_HEIGHT + 34 + top, left=left, top=top)
@@ -76,7 +79,7 @@ def forest(
         axes.locator_params(axis="x", nbins=7 if room >= WIDE else 4)
     drawn = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     if key := {name: mark for marks in drawn for mark, name in marks}:
-        columns = 3 if wide else 1
+        columns = 4 if wide else 1
         figure.legend(key.values(), key, loc="upper right", ncols=columns, bbox_to_anchor=(0.98, 1))
     return figure
 
@@ -116,7 +119,8 @@ def funnel(
     from matplotlib.ticker import LogLocator, NullLocator
 
     wide = width >= WIDE
-    figure, axes = new_axes(width, height if wide else 350, top=34 if wide else 92)
+    more = _room_for_doubt(rows)
+    figure, axes = new_axes(width, height if wide else 350 + more, top=(34 if wide else 92) + more)
     axes.axhline(1, color=INK, lw=0.8)
     rows = rows.with_columns(placed=PLACED)
     _points(axes, rows, "expected", "placed", language)
@@ -165,12 +169,21 @@ def _to_name(rows: pl.DataFrame) -> dict[int, str]:
 
 
 def _colour(row: dict[str, object]) -> str:
-    return RUST if row["highlight"] else MUTED if row["published"] else BLUE
+    if row["highlight"] or row.get("stands_out"):
+        return RUST
+    return MUTED if row["published"] else BLUE
+
+
+def _room_for_doubt(rows: pl.DataFrame) -> int:
+    """The points that one more line of the key takes."""
+    return 0 if rows["firm"].cast(pl.Boolean).all() else 13
 
 
 def _points(axes: Axes, rows: pl.DataFrame, x: str, y: str, language: Language) -> None:
     """The shape gives the verdict. A highlighted registry is larger, and a published one hollow."""
     named = set()
+    doubted = ~pl.col("firm").cast(pl.Boolean)
+    rows = rows.with_columns(verdict=pl.when(doubted).then(pl.lit(_NOT_FIRM)).otherwise("verdict"))
     order = ["highlight", "published", "verdict"]
     for _, alike in rows.sort(order, maintain_order=True).group_by(order, maintain_order=True):
         first = alike.row(0, named=True)
@@ -185,6 +198,6 @@ def _points(axes: Axes, rows: pl.DataFrame, x: str, y: str, language: Language) 
             mew=0.8,
             zorder=4 if first["highlight"] else 3,
             clip_on=False,
-            label=None if verdict in named else language.text(VERDICTS[verdict]),
+            label=None if verdict in named else language.text(_KEY[verdict]),
         )
         named.add(verdict)

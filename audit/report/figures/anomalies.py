@@ -7,10 +7,12 @@ import polars as pl
 
 from audit.ascertainment.annual import five_years
 from audit.ascertainment.disclosure import Gate, with_rate
+from audit.ascertainment.limits import EXTREMES
+from audit.ascertainment.ratio import FIRM
 from audit.completion.study import Study
 from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
-from audit.every_anomaly.against import BY_AGE
+from audit.every_anomaly.age_curves import BY_AGE, RANGE, SCOPE, Audited
 from audit.every_anomaly.leads import with_leads
 from audit.every_anomaly.periods import has_lists
 from audit.every_anomaly.pool import expected_by_rate, pooled_rates
@@ -19,6 +21,7 @@ from audit.every_anomaly.tree import list_notes
 from audit.every_anomaly.verdicts import with_verdicts
 from audit.reference.anomalies.lists import GENETIC
 from audit.reference.anomalies.traits import chromosomal_conditions
+from audit.reference.rates import POOLED
 from audit.report.plan import Plan
 from audit.result import Result
 from audit.stats.standardise import PER
@@ -28,8 +31,10 @@ from audit.words import Audience, for_audience
 _BESIDE_THE_COUNTS = (
     *("registry", "list", "condition", "name", "parent", "depth", "years", "births"),
     *("system", "all_births", "own_births", "expected", "benchmark", "terminations_reported"),
+    *("footing", *SCOPE),
 )
 _COUNTS = ("cases", "other_cases", "compared_cases", *BROAD_OUTCOMES)
+_SERIES = ["registry", "condition"]
 _TRENDS = ("trend_percent", "trend_lower", "trend_upper")
 
 
@@ -62,7 +67,7 @@ def anomaly_figures(study: Study, plan: Plan) -> Anomalies | None:
     if whole is None or whole["years"].equals(last["years"]):
         whole = last
     tree = whole.tables["tree"]
-    rows = _judged(_released(whole, plan), tree, plan)
+    rows = _judged(_released(whole, plan), whole, tree, plan)
     if not plan.gate.public:
         rows = rows.hstack(whole.select(_TRENDS))
     year = None if whole is last else _released(last, plan)
@@ -90,15 +95,18 @@ def anomaly_grids(study: Study, plan: Plan) -> list[Anomalies]:
         )
         tree = table.tables["tree"].filter(list=name)
         notes = _notes(study, [*notes, *list_notes(theirs, rows)], plan.gate)
-        grids.append(Anomalies(tree, _judged(rows, tree, plan), None, notes))
+        grids.append(Anomalies(tree, _judged(rows, table, tree, plan), None, notes))
     return sorted(grids, key=lambda grid: grid.tree["list"][0])
 
 
 def _table(study: Study, plan: Plan) -> Result | None:
     if not has_lists(study):
         return None
+    has_curve = plan.method.rates.name != POOLED
+    audited = Audited(study.condition, study.ages, plan.method) if has_curve else None
+    settings = AnomalySettings(confidence=plan.method.confidence, audited=audited)
     try:
-        table = anomaly_table(study, AnomalySettings(confidence=plan.method.confidence))
+        table = anomaly_table(study, settings, more=EXTREMES)
     except DataError:  # the rest of the report stands without it
         return None
     return table if table["list"].count() else None
@@ -114,11 +122,17 @@ def _released(table: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     return rows.with_columns(has_prevalence=pl.col("total_most").is_not_null())
 
 
-def _judged(rows: pl.DataFrame, tree: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+def _judged(
+    rows: pl.DataFrame, exact: pl.DataFrame, tree: pl.DataFrame, plan: Plan
+) -> pl.DataFrame:
     bounds = ("compared_cases_least", "compared_cases_most")
     rows = with_verdicts(rows, ["registry"], plan.method.confidence, bounds)
     rows = rows.with_columns(ratio_most=pl.col(bounds[1]) / pl.col("expected"))
-    return with_leads(rows, tree)
+    if plan.gate.public:
+        rows = plan.gate.with_range(rows, exact.select(*_SERIES, *EXTREMES), plan.method)
+    else:
+        rows = rows.join(exact.select(*_SERIES, *RANGE), _SERIES, "left", maintain_order="left")
+    return with_leads(rows.with_columns(firm=FIRM), tree)
 
 
 def _notes(study: Study, notes: Sequence[str], gate: Gate) -> list[str]:

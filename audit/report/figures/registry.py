@@ -91,7 +91,7 @@ def _figures(study: Study, plan: Plan, *, with_prevalence: bool) -> Figures:
     elif counts is None or _allows_a_ratio(study, plan, counts):
         sheet = build_worksheet(study, plan.method)
         recent = _with_earlier_years(sheet)
-        found, notes = _ratios(sheet, recent, plan)
+        found, notes = _ratios(sheet, recent, plan, test_pooled=anomalies is not None)
     in_full = not plan.findings_only
     compared = in_full and (plan.benchmark or not gate.public)
     return Figures(
@@ -135,8 +135,14 @@ def _with_earlier_years(sheet: Worksheet) -> Worksheet | None:
     return recent if len(recent.periods) + len(recent.summaries) > 1 else None
 
 
-def _ratios(sheet: Worksheet, recent: Worksheet | None, plan: Plan) -> tuple[Ratios, list[str]]:
-    """The notes of the five years hold those of the last."""
+def _ratios(
+    sheet: Worksheet, recent: Worksheet | None, plan: Plan, *, test_pooled: bool
+) -> tuple[Ratios, list[str]]:
+    """The notes of the five years hold those of the last.
+
+    To test whether their verdict is firm, a public report releases one more count. It does so only
+    where the table of every anomaly has released that count already.
+    """
     gate, method = plan.gate, sheet.method
     exact = ratios(sheet)
     if exact["aoe"][0] is None:
@@ -148,7 +154,8 @@ def _ratios(sheet: Worksheet, recent: Worksheet | None, plan: Plan) -> tuple[Rat
     if recent is None:
         return Ratios(total, None, by_year), list(exact.notes)
     pooled = ratios(recent)
-    found = Ratios(total, gate.ratios(pooled, method).row(0, named=True), by_year)
+    extremes = method_bounds(recent) if test_pooled else None
+    found = Ratios(total, gate.ratios(pooled, method, extremes).row(0, named=True), by_year)
     return found, list(pooled.notes)
 
 

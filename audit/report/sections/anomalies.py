@@ -5,20 +5,26 @@ from functools import partial
 import polars as pl
 
 from audit.ascertainment.verdicts import cases_words
+from audit.every_anomaly.age_curves import BY_AGE, scope_words
 from audit.every_anomaly.leads import lead_for
-from audit.every_anomaly.verdicts import STANDS_OUT
-from audit.reference.anomalies.benchmarks import BENCHMARK_OF_LIST
+from audit.every_anomaly.verdicts import NOT_FIRM, STANDS_OUT
+from audit.reference.anomalies.benchmarks import BENCHMARK_OF_LIST, EXCLUDED, NO_CHROMOSOMAL
 from audit.report.charts.anomalies import against_benchmark
 from audit.report.document import Block, Chart, Item, Items, Paragraph, Row, Section, rounded_up
 from audit.report.figures.anomalies import Anomalies
+from audit.report.figures.footing import Footing
 from audit.report.figures.registry import Figures
 from audit.report.sections.anomaly_tables import names_in, published_table, workbook_tables
-from audit.report.wording import VERDICTS, cited, heading, rate_words
+from audit.report.wording import AND_ROUNDING, VERDICTS, cited, heading, rate_words
 from audit.words import Listed, Sentence, say, say_counted, together
 
 _NAMED_ON_PAGE_ONE = 3
 # The widest gaps first, and a group only where its parts do not explain it.
 _IN_ORDER = ("lies_below", "p_adjusted")
+_LEFT_OUT = {
+    NO_CHROMOSOMAL: say("Chromosomal cases are left out, as in the benchmark."),
+    EXCLUDED: say("Genetic cases are left out, as in the benchmark."),
+}
 
 
 def every_anomaly(figures: Figures) -> Section | None:
@@ -26,7 +32,10 @@ def every_anomaly(figures: Figures) -> Section | None:
     if found is None:
         return None
     blocks: list[Block] = []
-    if opening := together(_in_all(found, footing.confidence), what_stands_out(found, most=12)):
+    standing_out = what_stands_out(found, most=12)
+    if opening := together(
+        _in_all(found, footing.confidence), standing_out, *_not_named(found, footing)
+    ):
         blocks.append(Paragraph(opening))
     if chart := _chart(found, footing.confidence):
         blocks.append(chart)
@@ -64,12 +73,12 @@ def what_stands_out(found: Anomalies, most: int) -> Sentence | None:
     names, years = names_in(found.tree), _years(compared)
     own = compared.filter(STANDS_OUT, ~pl.col("lies_below")).sort(_IN_ORDER, maintain_order=True)
     low, high = (
-        Listed(
-            [_with_ratio(names, row) for row in own.filter(verdict=side).iter_rows(named=True)],
-            most,
-        )
-        for side in ("under", "over")
+        _with_ratios(names, own.filter(verdict=side), years, most) for side in ("under", "over")
     )
+    if own.is_empty() and not compared.filter(NOT_FIRM).is_empty():
+        return say(
+            "No condition that has a benchmark differs firmly from it ({years}).", years=years
+        )
     if own.is_empty():
         return say(
             "No condition that has a benchmark differs from it beyond chance ({years}).",
@@ -85,12 +94,44 @@ def what_stands_out(found: Anomalies, most: int) -> Sentence | None:
     )
 
 
+def _not_named(found: Anomalies, footing: Footing) -> list[Sentence]:
+    """Why a row that the chart marks is not among those that stand out."""
+    compared = found.rows.drop_nulls("p_adjusted")
+    if compared.is_empty():
+        return []
+    groups, doubted = (
+        _with_ratios(names_in(found.tree), compared.filter(rows), _years(compared), 12)
+        for rows in (pl.col("lies_below"), NOT_FIRM)
+    )
+    sentences = []
+    if groups.items:
+        sentences.append(say("Also different, mostly for that reason: {names}.", names=groups))
+    if doubted.items:
+        sentences.append(
+            say(
+                "For {names}, the difference is not firm: the published curves disagree by as "
+                "much.",
+                names=doubted,
+            )
+        )
+        sentences += [AND_ROUNDING] if footing.public else []
+    return sentences
+
+
 def _years(rows: pl.DataFrame) -> str:
     return rows["years"][0] or say("counts with no year")
 
 
-def _with_ratio(names: dict[str, str], row: Row) -> Sentence:
-    name = names[row["condition"]]
+def _with_ratios(names: dict[str, str], rows: pl.DataFrame, years: str, most: int) -> Listed:
+    return Listed([_with_ratio(names, row, years) for row in rows.iter_rows(named=True)], most)
+
+
+def _with_ratio(names: dict[str, str], row: Row, years: str) -> Sentence:
+    """`years` are those that the sentence gives; a condition with others gives its own."""
+    own_years = row["compared_years"] or row["years"]
+    name = together(
+        names[row["condition"]], None if own_years == years else own_years, kind="labels"
+    )
     if row["ratio"] is None:
         bound = rounded_up(row["ratio_most"], ".2f")
         return say("{name} (ratio under {ratio:.2f})", name=name, ratio=bound)
@@ -119,8 +160,9 @@ def _chart(found: Anomalies, confidence: float) -> Chart | None:
     return Chart(
         say("Each condition against its benchmark"),
         say(
-            "Cases recorded over cases expected, with {level:level} intervals ({years}). A "
-            "triangle marks a difference beyond chance, allowing for the number of conditions.",
+            "Cases recorded over cases expected, with exact {level:level} intervals ({years}). An "
+            "orange triangle marks a difference beyond chance. Among so many conditions a few "
+            "intervals miss 1 by chance, so one that only just does counts as consistent.",
             level=confidence,
             years=_years(rows),
         ),
@@ -145,6 +187,7 @@ def _leads(found: Anomalies, confidence: float) -> list[Item]:
                     lower=row["ratio_lower"],
                     upper=row["ratio_upper"],
                 ),
+                _what_is_compared(row),
                 lead_for(row),
             ),
             names[row["condition"]],
@@ -152,3 +195,11 @@ def _leads(found: Anomalies, confidence: float) -> list[Item]:
         )
         for row in own.iter_rows(named=True)
     ]
+
+
+def _what_is_compared(row: Row) -> Sentence | None:
+    """Where the ratio counts other cases than the table does."""
+    if row["benchmark"] != BY_AGE:
+        return _LEFT_OUT.get(row["footing"])
+    scope = scope_words(row["compared_ages"], row["compared_as"])
+    return say("{scope:capital}.", scope=together(row["compared_years"], scope, kind="labels"))

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import polars as pl
 
+from audit.every_anomaly.age_curves import BY_AGE
 from audit.every_anomaly.verdicts import STANDS_OUT
 from audit.report.charts.anomalies import grid
 from audit.report.document import Block, Chart, Column, Item, Items, Paragraph, Section, Table
@@ -16,8 +17,8 @@ from audit.report.figures.footing import Footing
 from audit.report.sections.anomaly_tables import IS_SYSTEM, in_tree, names_in, ratio_columns
 from audit.report.sections.public_summary import rounding
 from audit.report.sections.summary import warnings
-from audit.report.wording import rate_columns
-from audit.words import Listed, Sentence, say, together
+from audit.report.wording import bracketed, firmness_note, rate_columns, with_firmness
+from audit.words import Listed, Sentence, say, say_counted, together
 
 T = TypeVar("T")
 _NAMED_ABOVE = 5  # more registries are numbered, with a key
@@ -49,18 +50,22 @@ def grids_first(figures: GridsAlone) -> Section:
 
 def _blocks(found: Anomalies, footing: Footing) -> Iterator[Block]:
     names = names_in(found.tree)
-    yield Paragraph(
-        say(
-            "Each registry's prevalence is set against that of all of them together, and a "
-            "trisomy's against the mothers' ages. Populations differ, so a difference is a lead to "
-            "follow up, and does not measure the cases missed."
-        )
+    against = say(
+        "Each registry's prevalence is set against that of all of them together. Populations "
+        "differ, so a difference is a lead to follow up, and does not measure the cases missed."
     )
-    by_registry = _low(found).group_by("registry", maintain_order=True).agg("condition")
+    by_age = None
+    if BY_AGE in found.rows["benchmark"]:
+        by_age = say(
+            "Where the mothers' ages are known, a trisomy is set against those instead, and is "
+            "marked only if the difference is firm."
+        )
+    yield Paragraph(together(against, by_age))
+    by_registry = _low(found).partition_by("registry", as_dict=True)
     if 0 < len(by_registry) <= _REGISTRIES_LISTED:
         items = [
-            Item(say("{names}.", names=Listed([names[key] for key in keys], 6)), registry)
-            for registry, keys in by_registry.iter_rows()
+            Item(say("{names}.", names=Listed(_named(its, names), 6)), registry)
+            for (registry,), its in by_registry.items()
         ]
         yield Items(items, heading=say("Fewer than the others"))
     yield from _charts(found, names)
@@ -74,8 +79,18 @@ def _blocks(found: Anomalies, footing: Footing) -> Iterator[Block]:
         *ratio_columns(footing),
     ]
     caption = say("Each registry and condition, against all the registries together")
-    yield Table(say("Anomalies"), caption, found.rows, columns, workbook_only=True)
+    rows = with_firmness(found.rows)
+    note = together(by_age, firmness_note(rows))
+    yield Table(say("Anomalies"), caption, rows, columns, note, workbook_only=True)
     yield Paragraph(together(*found.notes), "aside")
+
+
+def _named(rows: pl.DataFrame, names: dict[str, str]) -> list[str]:
+    by_age = say("against the mothers' ages")
+    return [
+        bracketed(names[key], by_age) if benchmark == BY_AGE else names[key]
+        for key, benchmark in rows.select("condition", "benchmark").iter_rows()
+    ]
 
 
 def _charts(found: Anomalies, names: dict[str, str]) -> Iterator[Block]:
@@ -120,7 +135,7 @@ def _most_telling(rows: pl.DataFrame, *, systems_alone: bool) -> pl.DataFrame:
 
 def _low(found: Anomalies) -> pl.DataFrame:
     """The widest groups that are low, the clearest first. "All anomalies" only where alone."""
-    low = found.rows.filter(verdict="under")
+    low = found.rows.filter(STANDS_OUT, verdict="under")
     parts = low.remove((pl.col("depth") == 0) & pl.col("lies_below"))
     above = parts.select("registry", parent="condition")
     widest = parts.join(above, on=["registry", "parent"], how="anti", maintain_order="left")
@@ -128,12 +143,16 @@ def _low(found: Anomalies) -> pl.DataFrame:
 
 
 def on_page_one(comparison: Comparison) -> Sentence | None:
-    names = [name for found in comparison.anomalies for name in _low(found)["registry"]]
+    own = comparison.footing.settings["condition"]
+    low = (_low(found).remove(condition=own) for found in comparison.anomalies)
+    names = list(dict.fromkeys(name for rows in low for name in rows["registry"]))
     if not names:
         return None
-    return say(
-        "In other anomalies, these stand out as low: {names}.",
-        names=Listed(list(dict.fromkeys(names)), 3),
+    return say_counted(
+        "In other anomalies, {names} stands out as low.",
+        "In other anomalies, {names} stand out as low.",
+        len(names),
+        names=Listed(names, 3),
     )
 
 

@@ -7,11 +7,17 @@ from audit.reference.anomalies.names import in_words
 from audit.report.document import Column, Table
 from audit.report.figures.anomalies import Anomalies
 from audit.report.figures.footing import Footing
-from audit.report.wording import VERDICTS, interval_heading, rate_columns
+from audit.report.wording import (
+    READINGS,
+    firmness_note,
+    interval_heading,
+    rate_columns,
+    with_firmness,
+)
 from audit.words import say, together
 
 _INDENT = "\N{NO-BREAK SPACE}" * 3
-_VERDICTS = {**VERDICTS, NO_BENCHMARK: say("No benchmark")}
+_VERDICTS = {**READINGS, NO_BENCHMARK: say("No benchmark")}
 IS_SYSTEM = pl.col("condition") == pl.col("system")
 
 
@@ -75,7 +81,7 @@ def published_table(found: Anomalies, footing: Footing) -> Table:
 
 
 def workbook_tables(found: Anomalies, footing: Footing) -> list[Table]:
-    rows = in_tree(found, found.rows)
+    rows = in_tree(found, with_firmness(found.rows))
     columns = [
         _name_column(found, rows),
         Column(say("Years"), "years"),
@@ -93,16 +99,18 @@ def workbook_tables(found: Anomalies, footing: Footing) -> list[Table]:
             Column(interval_heading(footing.confidence), "trend_lower", ".1f", "trend_upper")
         )
     caption = say("Each condition by outcome, and against its benchmark")
-    return [Table(say("Anomalies in full"), caption, rows, columns, workbook_only=True)]
+    note = together(firmness_note(rows), *found.notes)
+    return [Table(say("Anomalies in full"), caption, rows, columns, note, workbook_only=True)]
 
 
 def ratio_columns(footing: Footing) -> list[Column]:
+    """For rows that have passed `with_firmness`."""
     return [
         Column(say("Cases compared"), "compared_cases", "count"),
         Column(say("Expected"), "expected", ",.1f"),
         Column(say("Ratio"), "ratio", ".2f"),
         Column(interval_heading(footing.confidence), "ratio_lower", "limits", "ratio_upper"),
-        Column(say("Verdict"), "verdict", words=_VERDICTS),
+        Column(say("Verdict"), "reading", words=_VERDICTS),
     ]
 
 

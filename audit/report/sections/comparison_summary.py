@@ -19,7 +19,7 @@ from audit.report.figures.comparison import Comparison
 from audit.report.sections.anomaly_grid import on_page_one
 from audit.report.sections.public_summary import rounding
 from audit.report.sections.summary import warnings
-from audit.report.wording import VERDICTS
+from audit.report.wording import AND_ROUNDING, VERDICTS
 from audit.words import Listed, Sentence, say, say_counted, together
 
 _FUNNEL_HEIGHT, _USUAL_LETTERS, _POINTS_A_LETTER = 320, 480, 0.22
@@ -31,13 +31,13 @@ def summary(comparison: Comparison) -> Section:
     counts = {verdict: len(own.filter(verdict=verdict)) for verdict in VERDICTS}
     tiles = [
         Item(say("with a ratio"), str(len(own)), say("Registries")),
-        Item(say("interval below 1"), str(counts["under"]), VERDICTS["under"]),
+        Item(_side(own, "under"), str(counts["under"]), VERDICTS["under"]),
         Item(say("interval includes 1"), str(counts["consistent"]), VERDICTS["consistent"]),
-        Item(say("interval above 1"), str(counts["over"]), VERDICTS["over"]),
+        Item(_side(own, "over"), str(counts["over"]), VERDICTS["over"]),
     ]
     lead = together(
         _range(comparison),
-        *_firmness(own),
+        *_firmness(own, public=footing.public),
         _pair(comparison),
         _others(comparison),
         on_page_one(comparison),
@@ -60,7 +60,14 @@ def summary(comparison: Comparison) -> Section:
         _funnel(comparison, height=_FUNNEL_HEIGHT - _room_for(lead, reading, *footing.caveats)),
         Paragraph(reading, "aside"),
     ]
-    return Section("summary", _headline(counts["under"], len(own)), blocks, [_SPIEGELHALTER])
+    return Section("summary", _headline(own), blocks, [_SPIEGELHALTER])
+
+
+def _side(own: pl.DataFrame, verdict: str) -> Sentence:
+    side = say("interval below 1") if verdict == "under" else say("interval above 1")
+    doubted = own.filter(verdict=verdict)["firm"].cast(pl.Boolean).eq_missing(False).sum()
+    note = say_counted("{count:amount} not firm", "{count:amount} not firm", doubted)
+    return together(side, note if doubted else None, kind="clauses")
 
 
 def scope(comparison: Comparison) -> Sentence:
@@ -79,9 +86,21 @@ def marks_key(rows: pl.DataFrame) -> Sentence:
     )
 
 
-def _headline(under: int, among: int) -> Sentence:
+def _headline(own: pl.DataFrame) -> Sentence:
+    """A shortfall that is not firm is not counted, and the lead then names it."""
+    low = own.filter(verdict="under")
+    under, among = low["firm"].cast(pl.Boolean).ne_missing(False).sum(), len(own)
     if not under:
         return say("No registry recorded clearly fewer cases than expected")
+    if under < len(low):
+        return say_counted(
+            "{count:amount} of {all:amount} registries recorded fewer cases than expected, leaving "
+            "aside any shortfall that is not firm",
+            "{count:amount} of {all:amount} registries recorded fewer cases than expected, leaving "
+            "aside any shortfall that is not firm",
+            under,
+            all=among,
+        )
     if among == 1:
         return say("The one registry with a ratio recorded fewer cases than expected")
     return say_counted(
@@ -140,7 +159,7 @@ def _range(comparison: Comparison) -> Sentence:
     return together(*sentences)
 
 
-def _firmness(own: pl.DataFrame) -> list[Sentence]:
+def _firmness(own: pl.DataFrame, *, public: bool) -> list[Sentence]:
     """Each registry with a shortfall is in one of the groups."""
     groups: dict[str, list[str]] = {"firm": [], "doubted": [], "mixed": [], "untried": []}
     for row in own.filter(verdict="under").sort(PLACED, maintain_order=True).iter_rows(named=True):
@@ -170,6 +189,8 @@ def _firmness(own: pl.DataFrame) -> list[Sentence]:
         ),
         "untried": CURVES_UNTRIED,
     }
+    if public:
+        sentences["doubted"] = together(sentences["doubted"], AND_ROUNDING)
     if groups["untried"] and sum(map(len, groups.values())) > len(groups["untried"]):
         sentences["untried"] = say(
             "For {names}, the other published curves could not be tried.", names=names["untried"]
