@@ -208,8 +208,8 @@ def _records(row: Row) -> Sentence | None:
     if not misses_cases(row) or row.get("missing_records") is None:
         return None
     return say(
-        "If the missed are like the found, there are about {records:cases} records to look for in "
-        "those years ({lower:cases} to {upper:cases}; all ages and outcomes, not adjusted).",
+        "If the missed are like the found, there are about {records:mean} records to look for in "
+        "that period ({lower:cases} to {upper:cases}; all ages and outcomes, not adjusted).",
         records=row["missing_records"],
         lower=row["missing_records_lower"],
         upper=row["missing_records_upper"],

@@ -128,7 +128,7 @@ def _left_out(periods: set[Period]) -> Iterable[Sentence]:
             "Capture-recapture leaves out {years}, when other sources were searched.",
             years=periods_text(dated),
         )
-        yield sentence.public().advising("To estimate those years, select them with --years.")
+        yield sentence.public().advising("To estimate that period, select it with --years.")
 
 
 def _not_covered(
@@ -140,7 +140,7 @@ def _not_covered(
             seen[absent].sum() * own.sum() / seen[~absent].sum() >= _TOO_MANY_TO_MISS
         ):
             yield say(
-                "{source} has no case in {years}. If it does not cover those years, the "
+                "{source} has no case in {years}. If it does not cover that period, the "
                 "estimated total is unsound.",
                 source=name,
                 years=periods_text(compress(periods, absent)),

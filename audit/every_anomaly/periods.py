@@ -64,8 +64,8 @@ def matched_periods(study: Study, condition: str | None = None) -> Periods:
     has_births = pl.col("with_births") | pl.col("own_births").is_not_null()
     for lacking, reason in (
         (~study.in_years(), say("the counts are pooled over years outside those chosen")),
-        (~has_births, say("there are cases, but no births for exactly those years")),
-        (~pl.col("whole"), say("live cases are not reported for each of those years")),
+        (~has_births, say("there are cases, but no births for exactly that period")),
+        (~pl.col("whole"), say("live cases are not reported for the whole of that period")),
         (~dated & dated.any().over(_SERIES), say("they may be the dated counts over again")),
     ):
         left_out, blocks = _with_null_years(blocks.filter(lacking)), blocks.remove(lacking)

@@ -201,3 +201,11 @@ def test_births_with_no_ages_still_give_the_prevalence():
 def test_one_registry_is_not_its_own_peer():
     with pytest.raises(audit.OptionError, match="several registries"):
         audit.write_report(WORKED_EXAMPLE, output="r.html", rates="pooled")
+
+
+def test_one_year_is_never_spoken_of_as_several():
+    years = [BIRTHS.with_columns(year=year, live_cases=3, terminations=1) for year in (2023, 2024)]
+    text = text_of(*years, years=2024)
+    assert "records to look for in that period" in text
+    assert "2024 against 2023" in text
+    assert not any(words in text for words in ("those years", "same years", "Earlier years"))

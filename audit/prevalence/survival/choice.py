@@ -26,6 +26,7 @@ from audit.reference.survival import (
 )
 from audit.stats.intervals import Floats
 from audit.words import say
+from audit.years import period_text
 
 HIGH_INCOME = say("The survival curves are for high-income countries.").public()
 # No country has reached this, so such figures are shares and not per 1,000.
@@ -127,10 +128,9 @@ def _adaptation_remarks(given: Floats, born: Flags, changed: Flags) -> list[Rema
         first, last = CALENDAR[changed][[0, -1]].tolist()
         outcome = caution(
             say(
-                "Child survival is adapted to infant mortality ({first}-{last}) by an "
-                "approximation of ours.",
-                first=first,
-                last=last,
+                "Child survival is adapted to infant mortality ({years}) by an approximation of "
+                "ours.",
+                years=period_text(first, last),
             ).public(),
             general=say(
                 "Child survival is adapted to infant mortality by an approximation of ours."

@@ -34,6 +34,7 @@ class _Compared(NamedTuple):
     figures: Sentence
     verdict: Sentence | None
     measures: list[_Measure]
+    before: str
 
 
 def what_changed(figures: Figures) -> Section | LeftOut | None:
@@ -51,9 +52,10 @@ def what_changed(figures: Figures) -> Section | LeftOut | None:
     blocks: list[Block] = [Paragraph(together(part.figures, part.verdict)) for part in parts]
     if any(part.verdict is _CHANGES["fall"] for part in parts):
         blocks.append(Paragraph(say("Notifications for the year may still be on their way.")))
-    measures = [m for part in parts for m in part.measures if None not in (m.earlier, m.this)]
+    alike = [part for part in parts if part.before == parts[0].before]  # one column, one period
+    measures = [m for part in alike for m in part.measures if None not in (m.earlier, m.this)]
     if len(measures) > 1:
-        blocks.append(_table(figures.year, measures))
+        blocks.append(_table(figures.year, parts[0].before, measures))
     return Section("what-changed", title, blocks)
 
 
@@ -96,7 +98,7 @@ def _of_prevalence(figures: Figures, recorded: Recorded, pooled: Row) -> _Compar
         before_share, share = (_per(row, "terminations", "cases", 100) for row in (earlier, this))
         measures.append(_Measure(say("Terminations, percent of cases"), before_share, share, ".1f"))
     verdict = _verdict((this, earlier), "cases", "births", figures) if alike else _NOT_ALIKE
-    return _Compared(text, verdict, measures)
+    return _Compared(text, verdict, measures, values["before"])
 
 
 def _of_ratio(figures: Figures, ratios: Ratios, pooled: Row) -> _Compared:
@@ -121,9 +123,10 @@ def _of_ratio(figures: Figures, ratios: Ratios, pooled: Row) -> _Compared:
             **values,
         )
     if ratios.by_year["terminations_reported"].n_unique() > 1:
-        return _Compared(text, _NOT_ALIKE, [])
+        return _Compared(text, _NOT_ALIKE, [], values["before"])
     verdict = _verdict((this, earlier), "observed", "expected", figures)
-    return _Compared(text, verdict, [_Measure(say("Ratio"), ratio, this["aoe"], ".2f")])
+    measure = _Measure(say("Ratio"), ratio, this["aoe"], ".2f")
+    return _Compared(text, verdict, [measure], values["before"])
 
 
 def _verdict(rows: tuple[Row, Row], count: str, base: str, figures: Figures) -> Sentence | None:
@@ -159,7 +162,7 @@ def _older_mothers(recorded: Recorded) -> tuple[float | None, float | None]:
     return earlier, now
 
 
-def _table(year: int, measures: list[_Measure]) -> Table:
+def _table(year: int, before: str, measures: list[_Measure]) -> Table:
     rows = pl.DataFrame(
         [(number, m.earlier, m.this, m.style) for number, m in enumerate(measures)],
         {"measure": pl.Int32, "earlier": pl.Float64, "this": pl.Float64, "style": pl.String},
@@ -167,8 +170,8 @@ def _table(year: int, measures: list[_Measure]) -> Table:
     )
     columns = [
         Column(say("Measure"), "measure", words=dict(enumerate(m.name for m in measures))),
-        Column(say("Earlier years"), "earlier", "by_row"),
+        Column(say("{years}", years=before), "earlier", "by_row"),
         Column(str(year), "this", "by_row"),
     ]
-    caption = say("{year} against the years before it", year=year)
+    caption = say("{year} against {before}", year=year, before=before)
     return Table(say("What changed"), caption, rows, columns)

@@ -82,7 +82,13 @@ def scope(comparison: Comparison) -> Sentence:
 def marks_key(rows: pl.DataFrame) -> Sentence:
     return together(
         say("Hollow marks are published figures.") if rows["published"].any() else None,
-        say("Large marks are the highlighted registries.") if rows["highlight"].any() else None,
+        say_counted(
+            "The large mark is the highlighted registry.",
+            "Large marks are the highlighted registries.",
+            highlighted,
+        )
+        if (highlighted := rows["highlight"].sum())
+        else None,
     )
 
 
@@ -135,7 +141,14 @@ def _range(comparison: Comparison) -> Sentence:
             )
         )
     bounded = rows.filter(pl.col("aoe").is_null())
-    if len(bounded) == 1 and sentences:
+    if len(rows) == 1 and len(bounded):
+        sentences.append(
+            say(
+                "The cases are too few to give a number, so the table gives the most that the "
+                "ratio can be."
+            )
+        )
+    elif len(bounded) == 1 and sentences:
         row = bounded.row(0, named=True)
         sentences.append(
             say(
