@@ -3,8 +3,8 @@
 from typing import Unpack
 
 from audit.api.options import Inputs, LoadOptions, given, opened_study
+from audit.every_anomaly.condition_notes import notes_on_one_condition, rule_notes
 from audit.every_anomaly.table import AnomalySettings, anomaly_table
-from audit.every_anomaly.tree import notes_on_one_condition
 from audit.files import PathLike
 from audit.result import Result
 
@@ -36,6 +36,6 @@ def anomalies(
         if "condition" not in chosen:
             return anomaly_table(study, settings)
         result = anomaly_table(study, settings, only=study.condition)
-        moot = notes_on_one_condition(study)
+        moot = set(notes_on_one_condition(study)) - set(rule_notes(result))
         result.notes = [note for note in result.notes if note not in moot]
         return result

@@ -193,7 +193,7 @@ def _with_known_condition(study: Study) -> Study:
 
 
 def _with_list_notes(study: Study) -> Study:
-    from audit.every_anomaly.tree import notes_on_one_condition
+    from audit.every_anomaly.condition_notes import notes_on_one_condition
 
     notes = (*study.stored.notes, *notes_on_one_condition(study))
     return replace(study, stored=replace(study.stored, notes=notes))

@@ -119,8 +119,8 @@ def _print_tree(rows: pl.DataFrame, result: Result) -> None:
     if divided and terminal_width() < _ROOM_FOR_OUTCOMES:
         print_paragraph("A wider window, or --format csv, shows the cases by outcome.")
     if own := rows.drop_nulls("own_births").rows(named=True):
-        each = (f"{row['name']} ({amount(row['births'])})" for row in own)
-        print_paragraph(f"Per births of their own, as of one sex: {listed(each)}.")
+        each = (f"{row['name']} ({amount(row['births'])} births)" for row in own)
+        print_paragraph(f"Per births of one sex, as the files give them: {listed(each)}.")
 
 
 def _mark(row: Row) -> str:

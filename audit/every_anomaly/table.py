@@ -13,6 +13,7 @@ from audit.dataset import BROAD_OUTCOMES, whole_sums
 from audit.errors import DataError, OptionError
 from audit.every_anomaly.against import with_ratios
 from audit.every_anomaly.age_curves import RANGE, SCOPE, Audited
+from audit.every_anomaly.condition_notes import rule_notes
 from audit.every_anomaly.leads import with_leads
 from audit.every_anomaly.periods import matched_periods
 from audit.every_anomaly.tree import branch_of, in_tree_order, list_notes
@@ -78,7 +79,7 @@ def anomaly_table(
     )
     return Result.of(
         rows,
-        [*study.notes, *notes, *compared],
+        [*study.notes, *notes, *compared, *rule_notes(rows)],
         {
             "years": study.years and str(study.years),
             "by": settings.by,

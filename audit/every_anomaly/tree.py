@@ -4,7 +4,6 @@ import polars as pl
 
 from audit.completion.study import Study
 from audit.dataset import LIST_ENTRIES
-from audit.every_anomaly.periods import lists_of
 from audit.reference.anomalies.names import BUNDLED_LISTS
 from audit.reference.conditions import condition
 from audit.store.details import read_list_entries
@@ -89,17 +88,3 @@ def _described(name: str | None) -> Sentence:
         "conditions, so rows do not add up.",
         name=name,
     ).public()
-
-
-def notes_on_one_condition(study: Study) -> list[str]:
-    """For the analyses that know nothing of lists."""
-    rows = lists_of(study, study.condition)
-    notes: list[str] = []
-    if len(names := rows["list"].unique().sort().to_list()) > 1:
-        note = say(
-            "These counts follow the lists {names}, which may define the condition differently.",
-            names=names,
-        )
-        notes.append(note.public().advising("Choose one's with --registry or --years."))
-    per_all = say("Prevalence is per all births here, though the files give births of one sex.")
-    return notes + study.note(rows.filter("has_own_births"), per_all.public())

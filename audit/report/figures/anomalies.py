@@ -13,6 +13,7 @@ from audit.completion.study import Study
 from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
 from audit.every_anomaly.age_curves import BY_AGE, RANGE, SCOPE, Audited
+from audit.every_anomaly.condition_notes import UNAPPLIED_RULES, rule_notes
 from audit.every_anomaly.leads import with_leads
 from audit.every_anomaly.periods import has_lists
 from audit.every_anomaly.pool import expected_by_rate, pooled_rates
@@ -94,7 +95,7 @@ def anomaly_grids(study: Study, plan: Plan) -> list[Anomalies]:
             pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in pooled.items()
         )
         tree = table.tables["tree"].filter(list=name)
-        notes = _notes(study, [*notes, *list_notes(theirs, rows)], plan.gate)
+        notes = _notes(study, [*notes, *list_notes(theirs, rows), *rule_notes(rows)], plan.gate)
         grids.append(Anomalies(tree, _judged(rows, table, tree, plan), None, notes))
     return sorted(grids, key=lambda grid: grid.tree["list"][0])
 
@@ -137,5 +138,5 @@ def _judged(
 
 def _notes(study: Study, notes: Sequence[str], gate: Gate) -> list[str]:
     audience: Audience = "public" if gate.public else "staff"
-    told_already = set(study.notes)
+    told_already = set(study.notes) - set(UNAPPLIED_RULES.values())
     return [note for note in for_audience(notes, audience) if note not in told_already]

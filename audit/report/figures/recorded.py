@@ -11,6 +11,7 @@ from audit.ascertainment.disclosure import Gate, with_rate
 from audit.completion.study import Study
 from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
+from audit.every_anomaly.condition_notes import notes_on_prevalence
 from audit.prevalence.observed import observed_prevalence
 from audit.reference.conditions import conditions
 from audit.report.document import Row
@@ -29,7 +30,8 @@ class Recorded:
 
     `total` is for the selected years. In an annual report, `by_year` takes in the four years
     before and `pooled` is their sum; `by_age` and `trisomies` then have it too, as `pooled_...`.
-    `ages` is "all", the ages that the births cover, or None for a summary.
+    `ages` is "all", the ages that the births cover, or None for a summary. `notes` must stand
+    beside the prevalence.
     """
 
     ages: str | None
@@ -38,6 +40,7 @@ class Recorded:
     by_year: pl.DataFrame
     by_age: pl.DataFrame | None
     trisomies: pl.DataFrame | None
+    notes: Sequence[str]
 
 
 def prevalence_series(study: Study, confidence: float) -> Result | None:
@@ -73,6 +76,7 @@ def recorded(study: Study, series: Result, gate: Gate, confidence: float) -> Rec
         by_year,
         _side_by_side(by_age, "maternal_age", gate, confidence),
         _side_by_side(_trisomies(study, series, confidence), "condition", gate, confidence),
+        notes_on_prevalence(studies[-1]),
     )
 
 

@@ -14,7 +14,7 @@ from audit.report.wording import (
     rate_columns,
     with_firmness,
 )
-from audit.words import say, together
+from audit.words import Sentence, say, together
 
 _INDENT = "\N{NO-BREAK SPACE}" * 3
 _VERDICTS = {**READINGS, NO_BENCHMARK: say("No benchmark")}
@@ -64,26 +64,56 @@ def published_table(found: Anomalies, footing: Footing) -> Table:
         year = found.year.select("condition", pl.exclude("condition").name.prefix("year_"))
         rows = rows.join(year, on="condition", how="left", maintain_order="left")
         columns = [*span("year_", found.year["years"][0]), *columns]
-    names = names_in(found.tree)
-    own_births = [names[key] for key in found.rows.drop_nulls("own_births")["condition"]]
     note = together(
-        say("Live births, fetal deaths from 20 weeks and terminations, at all maternal ages."),
+        _outcomes(found.rows),
         say("Not genetic: the cases with no chromosomal or other genetic condition.")
         if has_genetic
         else None,
-        say("Per 10,000 births of one sex: {names}.", names=own_births) if own_births else None,
+        *_own_births(found),
         say("Some conditions are counted for other years than the rest.")
         if found.rows["years"].n_unique() > 1
         else None,
     )
+    marks = dict.fromkeys(_by_one_sex(found.year), "**")
+    marks |= dict.fromkeys(_by_one_sex(found.rows), "*")
     caption = say("Cases and prevalence per 10,000 births, by organ system")
-    return Table(say("Anomalies"), caption, rows, [_name_column(found, rows), *columns], note)
+    return Table(
+        say("Anomalies"), caption, rows, [_name_column(found, rows, marks), *columns], note
+    )
+
+
+def _outcomes(rows: pl.DataFrame) -> Sentence:
+    if rows["stillborn_cases_most"].count() and rows["terminations_most"].count():
+        return say(
+            "Live births, fetal deaths from 20 weeks and terminations, at all maternal ages."
+        )
+    return say("All reported outcomes, at all maternal ages.")
+
+
+def _by_one_sex(rows: pl.DataFrame | None) -> list[str]:
+    return [] if rows is None else rows.drop_nulls("own_births")["condition"].to_list()
+
+
+def _own_births(found: Anomalies) -> list[Sentence]:
+    """The last year may have births of one sex where the five years have not."""
+    always = _by_one_sex(found.rows)
+    lately = set(_by_one_sex(found.year)) - set(always)
+    notes = [say("* Per 10,000 births of one sex.")] if always else []
+    if lately and found.years:
+        notes.append(
+            say(
+                "** Per 10,000 births of one sex in {year}, but of both sexes in the longer "
+                "period, so the two cannot be compared.",
+                year=found.years,
+            )
+        )
+    return notes
 
 
 def workbook_tables(found: Anomalies, footing: Footing) -> list[Table]:
     rows = in_tree(found, with_firmness(found.rows))
     columns = [
-        _name_column(found, rows),
+        _name_column(found, rows, {}),
         Column(say("Years"), "years"),
         Column(say("Births"), "births", ",.0f"),
         Column(say("Live births"), "live_cases", "count"),
@@ -114,10 +144,12 @@ def ratio_columns(footing: Footing) -> list[Column]:
     ]
 
 
-def _name_column(found: Anomalies, rows: pl.DataFrame) -> Column:
+def _name_column(found: Anomalies, rows: pl.DataFrame, marks: dict[str, str]) -> Column:
     names = names_in(found.tree)
     indented = {
-        key: say("{indent}{name}", indent=_INDENT * level, name=names[key])
+        key: say(
+            "{indent}{name}{mark}", indent=_INDENT * level, name=names[key], mark=marks.get(key, "")
+        )
         for key, level in rows.select("condition", "tree_level").iter_rows()
     }
     return Column(say("Anomaly"), "condition", words=indented)

@@ -39,7 +39,8 @@ _LIMITS = (
 
 
 def notes(figures: Figures) -> Section | None:
-    items = [Item(note) for note in figures.footing.notes]
+    beside_the_prevalence = figures.recorded.notes if figures.recorded else ()
+    items = [Item(note) for note in figures.footing.notes if note not in beside_the_prevalence]
     return Section("notes", say("Notes on the data"), [Items(items)]) if items else None
 
 

@@ -49,14 +49,14 @@ def prevalence_words(figures: Figures, recorded: Recorded) -> Sentence:
         rate=rate_words(total, "total", confidence),
     )
     if pooled is None:
-        return this
+        return together(this, *recorded.notes)
     over_the_years = say(
         "Over {years}, counted in the same way, it recorded {cases}: {rate}.",
         years=pooled["year"],
         cases=cases_words(pooled, "cases"),
         rate=rate_words(pooled, "total", confidence),
     )
-    return together(this, over_the_years)
+    return together(this, over_the_years, *recorded.notes)
 
 
 def prevalence_chart(figures: Figures, recorded: Recorded, height: float) -> Chart | None:
@@ -91,7 +91,7 @@ def prevalence(figures: Figures) -> Section | LeftOut:
     if any(map(has_other_outcomes, rows.iter_rows(named=True))):
         columns += rate_columns(say("Born alive, per 10,000"), "live", footing.confidence)
     blocks: list[Block] = []
-    notes = [
+    notes: list[str] = [
         say(
             "{scope:capital}.",
             scope=recorded_scope(recorded.pooled or recorded.total, recorded.ages, dated=False),
@@ -99,6 +99,8 @@ def prevalence(figures: Figures) -> Section | LeftOut:
     ]
     if figures.ratios and footing.from_counts:
         notes += _unreported(recorded, figures)
+    if not figures.workings:  # else the paragraph above the table has them
+        notes += recorded.notes
     cites = []
     is_long = not footing.public and len(rows) > LONGEST_IN_AN_AUDIT
     if figures.workings:  # else it is on page one
