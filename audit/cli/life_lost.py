@@ -61,9 +61,17 @@ def _print_years_lost(result: Result) -> None:
     columns.append(number("Years lost,\nall births", "years_lost", ",.0f"))
     for rows in each_registry(result):
         both = rows.row(-1, named=True)
-        print_paragraph(f"{_incidence(both['incidence'])} ({both['years']})")
+        counted = both["source"] == "live_cases"
+        basis = f"{both['years']}, {'from the recorded cases' if counted else 'estimated'}"
+        print_paragraph(f"{_incidence(both['incidence'])} ({basis})")
         print_table(rows, columns)
         _print_range(rows)
+    if (result["source"] != "live_cases").any():
+        print_paragraph(
+            "Live births are estimated as in prevalence births. A report uses the recorded ones, "
+            "as --actual-from live_cases does.",
+            space_above=True,
+        )
 
 
 def _print_range(rows: pl.DataFrame) -> None:

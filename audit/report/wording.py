@@ -24,6 +24,9 @@ READINGS = {
 }
 NOT_FIRM = say("Not firm: under another published curve, the interval would include 1.")
 AND_ROUNDING = say("That also allows for the rounding.")
+BEYOND_REACH = say(
+    "Infant mortality was higher than the adaptation can allow for, so survival may be too high."
+)
 NEEDS_COUNTS = say("Load births and cases by the mother's age.")
 NEEDS_ALL_AGES = say("Load births and cases for mothers of all ages, with no suppressed cells.")
 YEAR = Column(say("Year"), "year", words={None: say("No year")})

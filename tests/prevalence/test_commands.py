@@ -129,7 +129,9 @@ def test_life_lost_shows_the_incidence_and_the_years_that_it_covers(tmp_path):
     assert "1 of 660 live births" in words_of("life-lost")
     counts = tmp_path / "counts.csv"
     counts.write_text("year,maternal_age,births,live_cases\n2019,30,900,1\n2020,30,1500,1\n")
-    assert "1 of 1,200 live births (2019-2020)" in words_of("life-lost", counts)
+    assert "1 of 1,200 live births (2019-2020, from the recorded cases)" in words_of(
+        "life-lost", counts
+    )
 
 
 @pytest.mark.parametrize(

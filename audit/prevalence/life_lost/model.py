@@ -8,9 +8,10 @@ from audit.errors import DataError, OptionError
 from audit.prevalence.births.model import estimated_births
 from audit.prevalence.births.settings import BirthsSettings
 from audit.prevalence.inputs.calendar import CALENDAR
+from audit.prevalence.inputs.evidence import reported_by_period
 from audit.prevalence.inputs.notes import Notes, Remark
 from audit.prevalence.inputs.registries import for_each_registry
-from audit.prevalence.inputs.timeline import Timeline
+from audit.prevalence.inputs.timeline import Timeline, figures_by_registry
 from audit.prevalence.life_lost.settings import LifeLostSettings
 from audit.prevalence.people.settings import MODEL_YEARS
 from audit.prevalence.survival.choice import HIGH_INCOME, Curves
@@ -45,6 +46,16 @@ def years_lost(settings: LifeLostSettings | None = None) -> Result:
     )
 
 
+def years_lost_in(study: Study, settings: LifeLostSettings) -> Result:
+    """At the `incidence` given, under the one registry's infant mortality. No case is read."""
+    assert settings.incidence is not None
+    figures = reported_by_period(study).filter(measure="infant_mortality")
+    name = study.registries[0]
+    curves, _ = _curves(Timeline(study, name, figures_by_registry(figures)[name]), settings)
+    rows = _by_sex(settings.incidence, settings, curves).with_columns(_adaptation(curves))
+    return Result.of(rows, [], settings.as_dict())
+
+
 def registry_years_lost(
     study: Study, settings: LifeLostSettings | None = None, births: BirthsSettings | None = None
 ) -> Result:
@@ -77,11 +88,22 @@ def registry_years_lost(
     )
 
 
+def _curves(timeline: Timeline, settings: LifeLostSettings) -> tuple[Curves | None, list[Remark]]:
+    choice, born = settings.built_in, np.equal(CALENDAR, settings.cohort or FIRST_YEAR)
+    return choice.for_registry(timeline, born) if choice else (None, [])
+
+
+def _adaptation(curves: Curves | None) -> list[pl.Expr]:
+    return [
+        pl.lit(bool(curves and curves.adapted)).alias("survival_adapted"),
+        pl.lit(bool(curves and curves.beyond_reach)).alias("survival_beyond_reach"),
+    ]
+
+
 def _registry_rows(
     timeline: Timeline, periods: pl.DataFrame, settings: LifeLostSettings
 ) -> tuple[pl.DataFrame, list[Remark]]:
-    choice, born = settings.built_in, np.equal(CALENDAR, settings.cohort or FIRST_YEAR)
-    curves, remarks = choice.for_registry(timeline, born) if choice else (None, [])
+    curves, remarks = _curves(timeline, settings)
     births, actual = periods["births", "actual"].sum().row(0)
     of_sex = births * pl.when(sex="both").then(1.0).otherwise(0.5)
     rows = _by_sex(actual / births, settings, curves).select(
@@ -91,6 +113,8 @@ def _registry_rows(
         pl.exclude(_RANGES),
         (pl.col("years_lost_per_100000") * of_sex / _PER).alias("years_lost"),
         *_RANGES,
+        *_adaptation(curves),
+        pl.lit("+".join(periods["source"].unique(maintain_order=True))).alias("source"),
     )
     return rows, remarks
 

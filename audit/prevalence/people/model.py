@@ -127,7 +127,9 @@ def _rows(
     )
     shares = born.share_born(born.assumed, years)
     rows = _finished(rows, data).with_columns(
-        survival_adapted=born.curves.adapted, all_mothers=born.all_mothers
+        survival_adapted=born.curves.adapted,
+        all_mothers=born.all_mothers,
+        survival_beyond_reach=born.curves.beyond_reach,
     )
     return rows, [
         *mostly_assumed(

@@ -36,12 +36,14 @@ _LOWEST_INFANT_MORTALITY = 1
 class Curves(NamedTuple):
     """`built_in` includes the chosen curve, and is empty where that is a user's life table.
 
-    `adapted` is true where infant mortality changed the survival of a cohort that is used.
+    `adapted` is true where infant mortality changed the survival of a cohort that is used, and
+    `beyond_reach` where it was higher than the adaptation can allow for.
     """
 
     chosen: Survival
     built_in: dict[str, Survival]
     adapted: bool = False
+    beyond_reach: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +97,11 @@ class SurvivalChoice:
         matching = matching_years(rates[COHORTS])
         built_in = {key: adapted(one, matching) for key, one in self.curves.built_in.items()}
         changed = born & np.isin(CALENDAR, COHORTS[matching < COHORTS])
-        remarks += _adaptation_remarks(given, born, changed)
-        return Curves(built_in[self.key], built_in, bool(changed.any())), remarks
+        us_years, us_lowest = us_infant_mortality()
+        beyond = born & (rates > us_lowest[0]) & (us_years[0] < CALENDAR)
+        remarks += _adaptation_remarks(given, born, changed, beyond)
+        curves = Curves(built_in[self.key], built_in, bool(changed.any()), bool(beyond.any()))
+        return curves, remarks
 
     def _own_remarks(self, has_infant_mortality: Flags) -> list[Remark]:
         unused = say("infant_mortality is not used beside --life-table or --survival-factors.")
@@ -121,9 +126,8 @@ def _unused_figures(timeline: Timeline) -> list[Remark]:
     ]
 
 
-def _adaptation_remarks(given: Floats, born: Flags, changed: Flags) -> list[Remark]:
+def _adaptation_remarks(given: Floats, born: Flags, changed: Flags, beyond: Flags) -> list[Remark]:
     known = CALENDAR[np.isfinite(given)]
-    us_years, us_lowest = us_infant_mortality()
     if changed.any():
         first, last = CALENDAR[changed][[0, -1]].tolist()
         outcome = caution(
@@ -146,7 +150,7 @@ def _adaptation_remarks(given: Floats, born: Flags, changed: Flags) -> list[Rema
                 "high.",
                 years=YEARS,
             ).public(),
-            born & (joined_up(given) > us_lowest[0]) & (us_years[0] < CALENDAR),
+            beyond,
         ),
         detail(
             say(

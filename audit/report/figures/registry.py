@@ -12,7 +12,7 @@ from audit.ascertainment.ratio import ratios, reason_for
 from audit.ascertainment.worksheet import Worksheet, build_worksheet
 from audit.completion.study import Study
 from audit.errors import DataError, OptionError
-from audit.prevalence.life_lost import LifeLostSettings, years_lost
+from audit.prevalence.life_lost import LifeLostSettings, years_lost_in
 from audit.prevalence.people import MODEL_YEARS
 from audit.reference.conditions import condition
 from audit.report.document import Row
@@ -167,4 +167,5 @@ def _life_lost(study: Study, counts: Recorded | None, general: float | None) -> 
     if not live or years is None or not MODEL_YEARS.first <= int(years[-4:]) <= MODEL_YEARS.last:
         return None
     both = {"male": general, "female": general}
-    return years_lost(LifeLostSettings(int(years[-4:]), incidence=live / PER, general=both))
+    settings = LifeLostSettings(int(years[-4:]), incidence=live / PER, general=both)
+    return years_lost_in(study, settings)

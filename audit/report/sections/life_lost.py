@@ -3,7 +3,7 @@
 from audit.ascertainment.verdicts import ages_words, misses_cases
 from audit.report.document import Block, Column, Paragraph, Row, Section, Table
 from audit.report.figures.registry import Figures
-from audit.report.wording import cited
+from audit.report.wording import BEYOND_REACH, cited
 from audit.words import Sentence, say, together
 
 
@@ -37,6 +37,12 @@ def life_lost(figures: Figures) -> Section | None:
         "These are averages from a model, after Jones 1979, with survival from studies in "
         "high-income countries. They measure length of life only, and say nothing of any one "
         "person's life."
+    )
+    adapted = say("Child survival is roughly adapted to the infant mortality given.")
+    note = together(
+        note,
+        adapted if row["survival_adapted"] else None,
+        BEYOND_REACH if row["survival_beyond_reach"] else None,
     )
     columns = [
         Column(say("Life expectancy"), "life_expectancy", ".1f"),

@@ -8,7 +8,7 @@ from audit.ascertainment.verdicts import misses_cases
 from audit.report.charts.series import yearly_lines
 from audit.report.document import Block, Chart, Column, LeftOut, Paragraph, Row, Section, Table
 from audit.report.figures.registry import Figures
-from audit.report.wording import cited
+from audit.report.wording import BEYOND_REACH, cited
 from audit.words import Sentence, say, together
 
 
@@ -111,4 +111,4 @@ def _assumptions(latest: Row) -> Sentence:
         "of the estimate that rests on assumed figures is {share:percent}.",
         share=latest["share_assumed"],
     )
-    return together(curves, limits)
+    return together(curves, BEYOND_REACH if latest["survival_beyond_reach"] else None, limits)
