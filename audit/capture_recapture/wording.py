@@ -13,21 +13,23 @@ def finding(row: Row, confidence: float) -> list[Sentence]:
     sentences = [] if row["reliable"] else [together(doubt(row), row["reason"])]
     if row["total"] is None:
         return sentences
-    sentences.append(total_words(row, confidence))
+    return [*sentences, *filter(None, (total_words(row, confidence), range_words(row)))]
+
+
+def range_words(row: Row) -> Sentence | None:
+    """The chosen model's own interval is too narrow, so this goes wherever that does."""
     if row["range_upper"] is None:
-        sentences.append(say("A model that fits about as well puts no upper limit on the total."))
-    elif (row["range_lower"], row["range_upper"]) != (row["lower"], row["upper"]):
-        sentences.append(
-            say(
-                "Models that fit about as well allow {lower:,.0f} to {upper:,.0f} cases, or "
-                "{least:percent} to {most:percent}.",
-                lower=row["range_lower"],
-                upper=row["range_upper"],
-                least=row["seen"] / row["range_upper"],
-                most=row["seen"] / row["range_lower"],
-            )
-        )
-    return sentences
+        return say("A model that fits about as well puts no upper limit on the total.")
+    if (row["range_lower"], row["range_upper"]) == (row["lower"], row["upper"]):
+        return None
+    return say(
+        "Models that fit about as well allow {lower:,.0f} to {upper:,.0f} cases, or "
+        "{least:percent} to {most:percent}.",
+        lower=row["range_lower"],
+        upper=row["range_upper"],
+        least=row["seen"] / row["range_upper"],
+        most=row["seen"] / row["range_lower"],
+    )
 
 
 def total_words(row: Row, confidence: float) -> Sentence:

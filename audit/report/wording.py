@@ -7,7 +7,7 @@ import polars as pl
 from audit.ascertainment.verdicts import ages_words, ratio_scope
 from audit.reference.catalogue import catalogue
 from audit.reference.conditions import condition
-from audit.report.document import Column, Paragraph, Row, rounded_up
+from audit.report.document import Column, LeftOut, Paragraph, Row, rounded_up
 from audit.report.figures.footing import Footing
 from audit.words import Sentence, say, say_stored, together
 
@@ -22,14 +22,19 @@ READINGS = {
     "under, not firm": say("Fewer, but not firm"),
     "over, not firm": say("More, but not firm"),
 }
-NOT_FIRM = say("Not firm: under another published curve, the interval would include 1.")
 AND_ROUNDING = say("That also allows for the rounding.")
 BEYOND_REACH = say(
     "Infant mortality was higher than the adaptation can allow for, so survival may be too high."
 )
+NO_POINT = say("A line with no point had too few cases to give a number.")
 NEEDS_COUNTS = say("Load births and cases by the mother's age.")
 NEEDS_ALL_AGES = say("Load births and cases for mothers of all ages, with no suppressed cells.")
 YEAR = Column(say("Year"), "year", words={None: say("No year")})
+
+
+def needs_ages(title: Sentence, footing: Footing) -> LeftOut | None:
+    """For a section on the ratio by age. With no curve, the ages would not bring it."""
+    return None if footing.method.rates.table.is_empty() else LeftOut(title, NEEDS_COUNTS)
 
 
 def condition_title(key: str) -> Sentence:
@@ -118,7 +123,9 @@ def ratio_columns(rows: pl.DataFrame, labels: Sequence[Column], footing: Footing
 
 
 def firmness_note(rows: pl.DataFrame) -> Sentence | None:
-    return None if rows["firm"].cast(pl.Boolean).all() else NOT_FIRM
+    if rows["firm"].cast(pl.Boolean).all():
+        return None
+    return say("Not firm: under another published curve, the interval would include 1.")
 
 
 def heading(text: str) -> Paragraph:

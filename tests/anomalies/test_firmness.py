@@ -76,6 +76,7 @@ def test_five_years_read_alike_in_each_section(suppress):
     options = {"conditions": "eurocat", "suppress": suppress, "years": 2024}
     audit.write_report(*years, output="r.xlsx", **options)
     tables = sheets("r.xlsx")
+    assert "that pooled interval would include 1" in text_of(*years, **options)
     for sheet in ("By year", "Anomalies in full"):
         assert tables[sheet][-1]["Verdict"] == "Fewer, but not firm"
 

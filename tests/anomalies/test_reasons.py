@@ -34,6 +34,7 @@ def test_a_report_gives_the_reason_beside_each_figure():
     assert "Hypospadias* 60 60.0" in text
     assert "* Per 10,000 births of one sex." in text
     assert "fetal deaths from 20 weeks" not in text
+    assert "Load births and cases by the mother's age" not in text  # there is no curve for it
 
 
 def test_a_year_by_one_sex_beside_years_by_both():

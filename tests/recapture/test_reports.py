@@ -80,3 +80,19 @@ def test_the_names_of_sources_stay_text(report):
     page = Page(report(CELLS, names={"a": "<script>$x$</script>"}))
     assert "script" not in [tag for tag, _ in page.tags]
     assert "<script>$x$</script>" in page.text
+
+
+def test_page_one_gives_the_range_across_models(report):
+    front = Page(report(published("down_massachusetts"))).text.partition("Contents")[0]
+    assert "allow 589 to 726 cases" in front
+
+
+@pytest.mark.parametrize("suppress", [None, 5])
+@pytest.mark.parametrize("ascertainment", [1.0, None], ids=["with births", "sources alone"])
+def test_page_one_warns_of_two_sources(report, suppress, ascertainment):
+    def front(cells):
+        page = Page(report(cells, ascertainment=ascertainment, suppress=suppress))
+        return page.text.partition("Contents")[0]
+
+    assert "too high if the two sources" in front({"a": 50, "b": 40, "ab": 100})
+    assert "too high if the two sources" not in front(CELLS)

@@ -209,3 +209,8 @@ def test_one_year_is_never_spoken_of_as_several():
     assert "records to look for in that period" in text
     assert "2024 against 2023" in text
     assert not any(words in text for words in ("those years", "same years", "Earlier years"))
+
+
+def test_a_headline_of_cases_names_the_ages_that_it_is_limited_to():
+    text = text_of(BIRTHS.with_columns(year=2024, live_cases=5), suppress=5)
+    assert "Down syndrome: about 100 cases in 2024 (mothers aged 25–44)" in text

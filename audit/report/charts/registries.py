@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 LINE_HEIGHT = 11.0
 _LONGEST_NAME = 40
 _NOT_FIRM = "not firm"
-_MARKERS = {"under": "v", "consistent": "o", "over": "^", _NOT_FIRM: "D"}
+_MARKERS = {"under": "v", "consistent": "o", "over": "^", _NOT_FIRM: "x"}
 _KEY = {**VERDICTS, _NOT_FIRM: say("Not firm")}
 _FEW_ENOUGH_TO_NAME = 8
 # A ratio that was released only as a bound stands at that bound.
@@ -195,7 +195,7 @@ def _points(axes: Axes, rows: pl.DataFrame, x: str, y: str, language: Language) 
             color=colour,
             mfc="white" if first["published"] else colour,
             ms=8 if first["highlight"] else 4.6,
-            mew=0.8,
+            mew=1.4 if verdict == _NOT_FIRM else 0.8,
             zorder=4 if first["highlight"] else 3,
             clip_on=False,
             label=None if verdict in named else language.text(_KEY[verdict]),

@@ -15,7 +15,7 @@ from audit.report.figures.anomalies import Anomalies
 from audit.report.figures.footing import Footing
 from audit.report.figures.registry import Figures
 from audit.report.sections.anomaly_tables import names_in, published_table, workbook_tables
-from audit.report.wording import AND_ROUNDING, VERDICTS, cited, heading, rate_words
+from audit.report.wording import AND_ROUNDING, NO_POINT, VERDICTS, cited, heading, rate_words
 from audit.words import Listed, Sentence, say, say_counted, together
 
 _NAMED_ON_PAGE_ONE = 3
@@ -159,12 +159,15 @@ def _chart(found: Anomalies, confidence: float) -> Chart | None:
         return None
     return Chart(
         say("Each condition against its benchmark"),
-        say(
-            "Cases recorded over cases expected, with exact {level:level} intervals ({years}). An "
-            "orange triangle marks a difference beyond chance. Among so many conditions a few "
-            "intervals miss 1 by chance, so one that only just does counts as consistent.",
-            level=confidence,
-            years=_years(rows),
+        together(
+            say(
+                "Cases recorded over cases expected, with exact {level:level} intervals ({years}). "
+                "Orange marks a difference beyond chance. Among so many conditions a few "
+                "intervals miss 1 by chance, so one that only just does counts as consistent.",
+                level=confidence,
+                years=_years(rows),
+            ),
+            NO_POINT if rows["ratio"].has_nulls() else None,
         ),
         what_stands_out(found, most=12) or "",
         partial(against_benchmark, rows, names_in(found.tree)),

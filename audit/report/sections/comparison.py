@@ -9,7 +9,13 @@ from audit.report.charts.registries import PLACED, forest, name_lines, ratio_axi
 from audit.report.document import Chart, Column, Item, Items, Section, Table
 from audit.report.figures.comparison import Comparison
 from audit.report.sections.comparison_summary import marks_key, scope
-from audit.report.wording import firmness_note, interval_heading, ratio_columns, with_firmness
+from audit.report.wording import (
+    NO_POINT,
+    firmness_note,
+    interval_heading,
+    ratio_columns,
+    with_firmness,
+)
 from audit.words import Sentence, say, together
 
 _LINES_IN_A_FOREST = 56
@@ -45,6 +51,7 @@ def forest_plots(comparison: Comparison) -> Section:
                     level=comparison.footing.confidence,
                 ),
                 marks_key(part),
+                NO_POINT if part["aoe"].has_nulls() else None,
             ),
             say("The table of registries gives every value."),
             partial(forest, part, ratio_axis_end(rows), halved=halved),

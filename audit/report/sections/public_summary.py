@@ -2,7 +2,8 @@
 
 import math
 
-from audit.ascertainment.verdicts import cases_words, headline
+from audit.ages import ALL_AGES
+from audit.ascertainment.verdicts import ages_words, cases_words, headline
 from audit.reference.conditions import condition
 from audit.report.document import Block, Item, Items, Paragraph, Section
 from audit.report.figures.anomalies import Anomalies
@@ -15,7 +16,7 @@ from audit.report.sections.prevalence import (
     prevalence_words,
     why_the_ratio_counts_otherwise,
 )
-from audit.report.sections.recapture import recapture_finding, second_opinion
+from audit.report.sections.recapture import if_dependent, recapture_finding, second_opinion
 from audit.report.sections.summary import (
     ratio_tile,
     tile_figure,
@@ -23,7 +24,7 @@ from audit.report.sections.summary import (
     warnings,
     what_the_ratio_is,
 )
-from audit.report.wording import has_other_outcomes, heading
+from audit.report.wording import bracketed, has_other_outcomes, heading
 from audit.words import Sentence, say, together
 
 _NO_RATIO = say(
@@ -45,6 +46,8 @@ def cases_first(figures: Figures, recorded: Recorded) -> Section:
     title = say("{condition:capital}: {cases} recorded", **values)
     if total["year"]:
         title = say("{condition:capital}: {cases} in {years}", years=total["year"], **values)
+    if recorded.ages not in (None, str(ALL_AGES)):
+        title = bracketed(title, ages_words(str(recorded.ages)))
     blocks: list[Block] = [
         Paragraph(prevalence_words(figures, recorded), "lead"),
         *warnings(footing),
@@ -88,8 +91,9 @@ def sources_alone(figures: Figures) -> Section:
     footing = figures.footing
     assert figures.recaptured is not None
     aside = together(say("With no births, there is no ratio to set beside it."), rounding(footing))
+    found = recapture_finding(figures.recaptured, footing.confidence)
     blocks = [
-        Paragraph(recapture_finding(figures.recaptured, footing.confidence), "lead"),
+        Paragraph(together(found, if_dependent(figures.recaptured)), "lead"),
         *warnings(footing),
         Paragraph(aside, "aside"),
     ]

@@ -9,10 +9,10 @@ from audit.report.charts.series import ratio_series
 from audit.report.document import Block, Chart, Column, LeftOut, Paragraph, Section, Table
 from audit.report.figures.registry import Figures, Ratios
 from audit.report.wording import (
-    NEEDS_COUNTS,
     YEAR,
     bracketed,
     firmness_note,
+    needs_ages,
     ratio_columns,
     source_of,
     undated_ratio_scope,
@@ -24,10 +24,10 @@ LONGEST_IN_AN_AUDIT = 20  # rows of a yearly table; the chart and the workbook h
 _MOST_NAMED = 3
 
 
-def by_age(figures: Figures) -> Section | LeftOut:
+def by_age(figures: Figures) -> Section | LeftOut | None:
     title, footing = say("By the mother's age"), figures.footing
     if figures.workings is None or figures.ratios is None or figures.workings.by_band.is_empty():
-        return LeftOut(title, NEEDS_COUNTS)
+        return needs_ages(title, footing)
     rows = with_firmness(figures.workings.by_band)
     scope = ratio_scope(figures.ratios.total, footing.settings)
     table = Table(

@@ -7,7 +7,7 @@ import polars as pl
 from audit.ascertainment.checks.catalogue import NOT_APPLICABLE
 from audit.ascertainment.verdicts import cases_words
 from audit.capture_recapture.model_names import CHAPMAN
-from audit.capture_recapture.wording import finding, no_estimate, total_words
+from audit.capture_recapture.wording import finding, no_estimate, range_words, total_words
 from audit.report.charts.overlaps import overlap_bars
 from audit.report.document import Block, Chart, Column, LeftOut, Paragraph, Row, Section, Table
 from audit.report.figures.recapture import Exact, Recaptured
@@ -31,8 +31,17 @@ def second_opinion(figures: Figures) -> list[Paragraph]:
     compared = [c.evidence for c in checks if c.check == _CHECK and c.status != NOT_APPLICABLE]
     text = recapture_finding(found, confidence)
     if compared and found.exact:  # the evidence leads with any doubt, and has both figures
-        text = together(*compared[0], total_words(found.exact.total, confidence))
-    return [heading(_TITLE), Paragraph(text)]
+        total = found.exact.total
+        text = together(*compared[0], total_words(total, confidence), range_words(total))
+    return [heading(_TITLE), Paragraph(together(text, if_dependent(found)))]
+
+
+def if_dependent(found: Recaptured) -> Sentence | None:
+    """For page one. No interval allows for this, and nothing in two sources' counts shows it."""
+    has_estimate = found.released or (found.exact and found.exact.total["total"] is not None)
+    if len(found.sources) != 2 or not has_estimate:
+        return None
+    return say("That completeness is too high if the two sources tend to find the same cases.")
 
 
 def recapture(figures: Figures) -> Section | LeftOut:

@@ -22,7 +22,7 @@ from audit.report.sections.anomalies import on_page_one
 from audit.report.sections.checks import leads
 from audit.report.sections.ratios import year_chart
 from audit.report.sections.recapture import second_opinion
-from audit.report.wording import NOT_FIRM, undated_ratio_scope
+from audit.report.wording import undated_ratio_scope
 from audit.words import Sentence, say, together
 
 _LONG_NAME, _LONG_OPINION = 50, 240  # letters
@@ -63,8 +63,10 @@ def verdict(figures: Figures, ratios: Ratios) -> Sentence:
         scope=undated_ratio_scope(ratios.pooled, figures.footing),
     )
     total = {**ratios.total, "registry": name_in_a_sentence(figures)}
-    doubted = ratios.pooled is not None and ratios.pooled["firm"] is False
-    return together(finding(total, settings), pooled or None, NOT_FIRM if doubted else None)
+    doubt = None
+    if ratios.pooled and ratios.pooled["firm"] is False:
+        doubt = say("Under another published curve, that pooled interval would include 1.")
+    return together(finding(total, settings), pooled or None, doubt)
 
 
 def warnings(footing: Footing) -> list[Paragraph]:

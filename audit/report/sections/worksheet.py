@@ -6,7 +6,7 @@ from audit.ascertainment.verdicts import ratio_scope
 from audit.reference.rates import POOLED
 from audit.report.document import Column, LeftOut, Paragraph, Section, Table
 from audit.report.figures.registry import Figures
-from audit.report.wording import NEEDS_COUNTS
+from audit.report.wording import needs_ages
 from audit.words import Sentence, say, together
 
 _TERMINATIONS = {
@@ -16,11 +16,11 @@ _TERMINATIONS = {
 }
 
 
-def worksheet(figures: Figures) -> Section | LeftOut:
+def worksheet(figures: Figures) -> Section | LeftOut | None:
     title, footing = say("Worksheet"), figures.footing
     rows = None if figures.workings is None else figures.workings.appendix
     if rows is None or figures.ratios is None:
-        return LeftOut(title, NEEDS_COUNTS)
+        return needs_ages(title, footing)
     total = figures.ratios.total
     timings = {
         name: labels
