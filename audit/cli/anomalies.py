@@ -64,6 +64,8 @@ def _print_anomalies(result: Result) -> None:
             rows = rows.remove(condition="genetic").remove(system="genetic")
         births = max(filter(None, rows.filter(rows["own_births"].is_null())["births"]), default=0)
         facts = [name, rows[period].drop_nulls().mode().min(), births and f"{births:,.0f} births"]
+        if result.settings["exclude_genetic"]:
+            facts.append("without genetic cases")
         print_heading(", ".join(map(str, filter(None, facts))), space_above=index > 0)
         _print_tree(_with_headings(rows, result.tables["tree"]), result)
         _print_leads(rows)
@@ -147,4 +149,8 @@ def _print_leads(rows: pl.DataFrame) -> None:
         side = _mark(alike.row(0, named=True)).capitalize()
         print_paragraph(f"{side}: {listed(named, 12)}. {lead}", space_above=True)
     if leads.is_empty() and rows["ratio"].count():
-        print_paragraph("No condition differs from its benchmark beyond chance.", space_above=True)
+        print_paragraph(
+            "No condition above differs from its benchmark beyond chance, allowing for the number "
+            "of conditions that the registry counts.",
+            space_above=True,
+        )

@@ -95,7 +95,7 @@ def with_ratios(
     family = ["registry", "year_from"] if settings.by else ["registry"]
     rows = with_verdicts(rows, family, settings.confidence).with_columns(firm=FIRM)
     names = rates["benchmark"].unique().sort().to_list()
-    return Compared(rows, names, [*notes, *_method_notes(rows), *age_curve_notes(study, rows)])
+    return Compared(rows, names, notes)
 
 
 def _published_rates(
@@ -157,7 +157,8 @@ def _pooled_rates(
     return rates.with_columns(footing=pl.lit(footing)).select(_RATES.names()), notes
 
 
-def _method_notes(rows: pl.DataFrame) -> list[str]:
+def ratio_notes(study: Study, rows: pl.DataFrame) -> list[str]:
+    """What the ratios of these rows are to."""
     used = set(rows["benchmark"].drop_nulls())
     notes: list[str] = []
     if published := sorted(used - {BY_AGE, POOLED}):
@@ -179,4 +180,4 @@ def _method_notes(rows: pl.DataFrame) -> list[str]:
             "out too."
         )
         notes.append(note.public())
-    return notes
+    return [*notes, *age_curve_notes(study, rows)]

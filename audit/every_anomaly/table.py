@@ -11,7 +11,7 @@ from audit.ascertainment.method import check_confidence
 from audit.completion.study import Study
 from audit.dataset import BROAD_OUTCOMES, whole_sums
 from audit.errors import DataError, OptionError
-from audit.every_anomaly.against import with_ratios
+from audit.every_anomaly.against import ratio_notes, with_ratios
 from audit.every_anomaly.age_curves import RANGE, SCOPE, Audited
 from audit.every_anomaly.condition_notes import rule_notes
 from audit.every_anomaly.leads import with_leads
@@ -73,6 +73,7 @@ def anomaly_table(
     rows = with_leads(rows, tree)
     if only is not None:
         rows = rows.filter(pl.col("condition").is_in(branch_of(tree, only)))
+    compared += ratio_notes(study, rows)
     labels = ["year", "year_from", "year_to"] if settings.by else ["years"]
     rows = (with_year(rows) if settings.by else rows).select(
         "registry", labels[0], *_FIELDS, *labels[1:], *more

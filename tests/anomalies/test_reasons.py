@@ -5,6 +5,7 @@ import pytest
 
 import audit
 from tests.report.reading import Page, text_of
+from tests.support import command
 
 PER_ALL = "These figures are per all births."
 ARCH = "only Q25.21 counts as interrupted aortic arch"
@@ -68,3 +69,12 @@ def test_the_rule_that_nbdpn_leaves_out_is_stated_with_its_figure(tmp_path):
     assert ARCH in text_of(*tables, conditions="nbdpn", suppress=5)
     audit.write_report(*tables, conditions="nbdpn", output="r.html", without="anomalies", **arch)
     assert ARCH in Page(tmp_path / "r.html").text.partition("Contents")[0]
+
+
+def test_the_terminal_says_what_its_rows_leave_out():
+    for name, rows in zip(("births.csv", "cases.csv"), coded("Q21.0", "Q90.0"), strict=True):
+        rows.write_csv(name)
+    words = "anomalies", "births.csv", "cases.csv", "--conditions", "eurocat"
+    assert "20,000 births, without genetic cases" in command(*words, "--exclude-genetic").stdout
+    assert "Ratios are to" in command(*words).stderr
+    assert "Ratios are to" not in command(*words, "--condition", "vsd").stderr  # it has none

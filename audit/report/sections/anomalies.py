@@ -81,7 +81,8 @@ def what_stands_out(found: Anomalies, most: int) -> Sentence | None:
         )
     if own.is_empty():
         return say(
-            "No condition that has a benchmark differs from it beyond chance ({years}).",
+            "No condition that has a benchmark differs from it beyond chance, allowing for the "
+            "number of conditions ({years}).",
             years=years,
         )
     return together(

@@ -14,7 +14,13 @@ from audit.report.document import Block, Chart, Column, Item, Items, Paragraph, 
 from audit.report.figures.anomalies import Anomalies
 from audit.report.figures.comparison import Comparison, GridsAlone
 from audit.report.figures.footing import Footing
-from audit.report.sections.anomaly_tables import IS_SYSTEM, in_tree, names_in, ratio_columns
+from audit.report.sections.anomaly_tables import (
+    IS_SYSTEM,
+    MANY_TESTS,
+    in_tree,
+    names_in,
+    ratio_columns,
+)
 from audit.report.sections.public_summary import rounding
 from audit.report.sections.summary import warnings
 from audit.report.wording import bracketed, firmness_note, rate_columns, with_firmness
@@ -80,7 +86,7 @@ def _blocks(found: Anomalies, footing: Footing) -> Iterator[Block]:
     ]
     caption = say("Each registry and condition, against all the registries together")
     rows = with_firmness(found.rows)
-    note = together(by_age, firmness_note(rows))
+    note = together(MANY_TESTS, by_age, firmness_note(rows))
     yield Table(say("Anomalies"), caption, rows, columns, note, workbook_only=True)
     yield Paragraph(together(*found.notes), "aside")
 

@@ -18,6 +18,10 @@ from audit.words import Sentence, say, together
 
 _INDENT = "\N{NO-BREAK SPACE}" * 3
 _VERDICTS = {**READINGS, NO_BENCHMARK: say("No benchmark")}
+MANY_TESTS = say(
+    "Verdicts allow for the number of conditions, so an interval that only just misses 1 counts as "
+    "consistent."
+)
 IS_SYSTEM = pl.col("condition") == pl.col("system")
 
 
@@ -129,7 +133,7 @@ def workbook_tables(found: Anomalies, footing: Footing) -> list[Table]:
             Column(interval_heading(footing.confidence), "trend_lower", ".1f", "trend_upper")
         )
     caption = say("Each condition by outcome, and against its benchmark")
-    note = together(firmness_note(rows), *found.notes)
+    note = together(MANY_TESTS, firmness_note(rows), *found.notes)
     return [Table(say("Anomalies in full"), caption, rows, columns, note, workbook_only=True)]
 
 
