@@ -1,11 +1,12 @@
 """Every anomaly in the reports and in the checks."""
 
+import numpy as np
 import openpyxl
 import polars as pl
 import pytest
 
 import audit
-from tests.report.reading import Page
+from tests.report.reading import Page, sheets
 from tests.support import command
 
 
@@ -94,3 +95,35 @@ def test_the_same_released_figures_give_the_same_bytes(tmp_path, monkeypatch, fo
         return output.read_bytes()
 
     assert written(table(-2, 0)) == written(table(1, 7)) != written(table(4, 7))
+
+
+def grid_of(counts, births, **options):
+    names = [f"R{number}" for number in range(len(counts))]
+    rows = {"registry": names, "condition": "vsd", "live_cases": counts, "births": births}
+    audit.write_report(
+        pl.DataFrame({"year": 2024, **rows}), conditions="nbdpn", output="r.xlsx", **options
+    )
+    return sheets("r.xlsx")["Anomalies"]
+
+
+def test_small_counts_in_the_pool_make_no_verdict():
+    """All have 1 case in 10,000 births. Each "fewer than 8" must not pass for nearly 4."""
+    rows = grid_of([20] + [0, 1] * 10, [200_000] + [5_000] * 20, suppress=5)
+    assert {row["Verdict"] for row in rows} == {"Consistent"}
+    assert not any(isinstance(row["Expected"], float) for row in rows)
+
+
+def test_a_clear_shortfall_outlasts_the_rounding_of_the_pool():
+    rows = grid_of([3, 100, 100], 50_000, suppress=5)
+    assert rows[0]["Verdict"] == "Fewer than expected"
+    assert rows[0]["Expected"] == pytest.approx(203 / 3, abs=2.5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rounding_makes_no_verdict_in_a_grid(seed):
+    random = np.random.default_rng(seed)
+    births = np.round(10 ** random.uniform(3.3, 5.7, 14))
+    counts = random.poisson(births * 1e-4 * random.choice([0.4, 1, 1, 2], len(births)))
+    exact, public = (grid_of(counts, births, suppress=n) for n in (None, 5))
+    for one, other in zip(exact, public, strict=True):
+        assert other["Verdict"] in (one["Verdict"], "Consistent")

@@ -80,11 +80,16 @@ def grid(
 
     row_of = {key: at for at, (key, _, _) in enumerate(conditions)}
     column_of = {name: at for at, name in enumerate(registries)}
-    cells = cells.drop_nulls("ratio_most").with_columns(
+    cells = cells.drop_nulls("p_adjusted").with_columns(
         verdict=pl.when(STANDS_OUT).then("verdict").otherwise(pl.lit("consistent")),
         x=pl.col("registry").replace_strict(column_of, return_dtype=pl.Int64),
         row=pl.col("condition").replace_strict(row_of, return_dtype=pl.Int64),
-        distance=pl.coalesce("ratio", "ratio_most").log(_FULL_COLOUR).abs().clip(0, 1),
+        distance=pl.coalesce(
+            "ratio", pl.when(verdict="over").then("ratio_lower").otherwise("ratio_most")
+        )
+        .log(_FULL_COLOUR)
+        .abs()
+        .clip(0, 1),
     )
     looks = {
         "under": (RUST, "v", say("Fewer than the others")),

@@ -36,6 +36,8 @@ _BESIDE_THE_COUNTS = (
 )
 _COUNTS = ("cases", "other_cases", "compared_cases", *BROAD_OUTCOMES)
 _SERIES = ["registry", "condition"]
+_MIDDLE = pl.mean_horizontal("cases_least", "cases_most")
+_MOST_GUESSED = 0.2  # of a pool's cases; with more, its ratios are given only as intervals
 _TRENDS = ("trend_percent", "trend_lower", "trend_upper")
 
 
@@ -83,21 +85,42 @@ def anomaly_grids(study: Study, plan: Plan) -> list[Anomalies]:
     grids = []
     for (name,), rows in _released(table, plan).drop_nulls("list").group_by("list"):
         theirs = study.only(rows["registry"].unique())
-        # The pool too is made of released counts, or its expected cases would give them away.
-        middles = rows.with_columns(cases=pl.mean_horizontal("cases_least", "cases_most"))
-        rates, notes = pooled_rates(theirs, middles)
+        rates, notes = pooled_rates(theirs, rows.with_columns(cases=_MIDDLE))
         if rates.is_empty():
             continue
-        by_age = pl.col("benchmark").eq_missing(BY_AGE)
-        pooled = {f"compared_cases{end}": pl.col(f"cases{end}") for end in ("", "_least", "_most")}
-        pooled["expected"] = pl.when(pl.col("rate") > 0).then(expected_by_rate())
-        rows = rows.join(rates, ["list", "condition"], "left", maintain_order="left").with_columns(
-            pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in pooled.items()
-        )
+        rows = _against_the_pool(theirs, rows)
         tree = table.tables["tree"].filter(list=name)
         notes = _notes(study, [*notes, *list_notes(theirs, rows), *rule_notes(rows)], plan.gate)
-        grids.append(Anomalies(tree, _judged(rows, table, tree, plan), None, notes))
+        rows = _judged(rows, table, tree, plan, ("expected_lowest", "expected_highest"))
+        guessed = (pl.col("expected_guessed") > _MOST_GUESSED * pl.col("expected")).fill_null(False)
+        rows = rows.with_columns(pl.when(~guessed).then(pl.col("expected", "ratio")))
+        grids.append(Anomalies(tree, rows, None, notes))
     return sorted(grids, key=lambda grid: grid.tree["list"][0])
+
+
+def _against_the_pool(study: Study, rows: pl.DataFrame) -> pl.DataFrame:
+    """The pool too is made of released counts, or its expected cases would give them away.
+
+    So they have bounds; and a part of them is guessed, from counts that are known only to be small.
+    """
+    by_age = pl.col("benchmark").eq_missing(BY_AGE)
+    pools = {
+        "expected_lowest": pl.col("cases_least"),
+        "expected_highest": pl.col("cases_most"),
+        "expected_guessed": _MIDDLE * pl.col("cases").is_null(),
+        "expected": _MIDDLE,
+    }
+    for name, cases in pools.items():
+        rates = pooled_rates(study, rows.with_columns(cases=cases))[0]
+        joined = rows.join(rates, ["list", "condition"], "left", maintain_order="left")
+        own = pl.lit(0.0) if name == "expected_guessed" else pl.col("expected")
+        expected = pl.when(by_age).then(own).otherwise(expected_by_rate())
+        rows = rows.with_columns(joined.select(expected.alias(name)))
+    compared = {f"compared_cases{end}": f"cases{end}" for end in ("", "_least", "_most")}
+    return rows.with_columns(
+        pl.when(pl.col("expected") > 0).then(pl.col(*pools)),
+        *(pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in compared.items()),
+    )
 
 
 def _table(study: Study, plan: Plan) -> Result | None:
@@ -124,11 +147,16 @@ def _released(table: pl.DataFrame, plan: Plan) -> pl.DataFrame:
 
 
 def _judged(
-    rows: pl.DataFrame, exact: pl.DataFrame, tree: pl.DataFrame, plan: Plan
+    rows: pl.DataFrame,
+    exact: pl.DataFrame,
+    tree: pl.DataFrame,
+    plan: Plan,
+    expected: tuple[str, str] = ("expected", "expected"),
 ) -> pl.DataFrame:
     bounds = ("compared_cases_least", "compared_cases_most")
-    rows = with_verdicts(rows, ["registry"], plan.method.confidence, bounds)
-    rows = rows.with_columns(ratio_most=pl.col(bounds[1]) / pl.col("expected"))
+    rows = with_verdicts(rows, ["registry"], plan.method.confidence, bounds, expected)
+    lowest = pl.when(pl.col(expected[0]) > 0).then(expected[0])
+    rows = rows.with_columns(ratio_most=pl.col(bounds[1]) / lowest)
     if plan.gate.public:
         rows = plan.gate.with_range(rows, exact.select(*_SERIES, *EXTREMES), plan.method)
     else:

@@ -86,7 +86,10 @@ def _blocks(found: Anomalies, footing: Footing) -> Iterator[Block]:
     ]
     caption = say("Each registry and condition, against all the registries together")
     rows = with_firmness(found.rows)
-    note = together(MANY_TESTS, by_age, firmness_note(rows))
+    guessed = None
+    if len(rows.drop_nulls("p_adjusted").filter(pl.col("expected").is_null())):
+        guessed = say("No expected cases are given where many counts are too small to show.")
+    note = together(MANY_TESTS, by_age, firmness_note(rows), guessed)
     yield Table(say("Anomalies"), caption, rows, columns, note, workbook_only=True)
     yield Paragraph(together(*found.notes), "aside")
 
