@@ -57,7 +57,7 @@ def extremes_of(sums: Alternatives, method: Method) -> pl.DataFrame:
     """For each row, the least and the most cases under any published method."""
     if not has_range(sums):
         nothing = pl.repeat(None, len(sums.rows), dtype=pl.Float64)
-        return pl.select(**dict.fromkeys(EXTREMES, nothing))
+        return pl.select(nothing.alias(name) for name in EXTREMES)
     observed, _ = sums.published_cases()
     least, most = sums.published_expected(method)
     bounds = observed.min(axis=(0, 1)), observed.max(axis=(0, 1)), least.min(0), most.max(0)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from audit.ages import AgeRange
+from audit.ascertainment.alternatives import Alternatives
 from audit.ascertainment.limits import EXTREMES, extremes_of, method_range
 from audit.ascertainment.method import Method
 from audit.ascertainment.ratio import ratios
@@ -96,8 +97,8 @@ def _ranges(sheet: Worksheet, years: pl.DataFrame, keys: list[str]) -> pl.DataFr
         np.add.at(totals, used["group"].to_numpy(), by_period.T[used["row"].to_numpy()])
         return totals.T
 
-    arrays = ("expected", "prevented", "cases", "observed", "variance")
-    sums = replace(sums, rows=groups, **{name: summed(getattr(sums, name)) for name in arrays})
+    arrays = sums.expected, sums.prevented, sums.cases, sums.observed, sums.variance
+    sums = Alternatives(groups, sums.curves, sums.schedules, *map(summed, arrays))
     return groups.hstack(method_range(sums, sheet.method)).hstack(extremes_of(sums, sheet.method))
 
 

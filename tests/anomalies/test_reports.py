@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import audit
-from tests.report.reading import Page, sheets
+from tests.report.reading import Page, sheets, text_of
 from tests.support import command
 
 
@@ -127,3 +127,12 @@ def test_rounding_makes_no_verdict_in_a_grid(seed):
     exact, public = (grid_of(counts, births, suppress=n) for n in (None, 5))
     for one, other in zip(exact, public, strict=True):
         assert other["Verdict"] in (one["Verdict"], "Consistent")
+
+
+def test_a_grid_says_where_the_registries_are_not_alike():
+    both = table(40, 30).with_columns(terminations=5)
+    text = text_of(both, table(40, 30, "B").with_columns(year=2023), conditions="eurocat")
+    assert "terminations are not all reported by B," in text
+    assert "the counts cover different years (2023 and 2024)" in text
+    alike = text_of(table(40, 30), table(40, 30, "B"), conditions="eurocat")
+    assert "Not like for like" not in alike

@@ -39,3 +39,8 @@ def test_the_command_says_where_its_births_are_not_the_reports():
     assert "(2020, estimated)" in command("life-lost", "counts.csv").stdout
     recorded = command("life-lost", "counts.csv", "--actual-from", "live_cases").stdout
     assert "estimated" not in recorded
+
+
+def test_a_shortfall_with_no_terminations_is_a_caution_too():
+    live_alone = COUNTS.select("year", "maternal_age", "births", "live_cases")
+    assert "so this may be too low" in text_of(live_alone, general_expectancy=80)

@@ -26,7 +26,7 @@ from audit.reference.rates import POOLED
 from audit.report.plan import Plan
 from audit.result import Result
 from audit.stats.standardise import PER
-from audit.words import Audience, for_audience
+from audit.words import Audience, for_audience, say
 
 # These hang on the list, the births and what is reported, and on no count of cases.
 _BESIDE_THE_COUNTS = (
@@ -90,7 +90,9 @@ def anomaly_grids(study: Study, plan: Plan) -> list[Anomalies]:
             continue
         rows = _against_the_pool(theirs, rows)
         tree = table.tables["tree"].filter(list=name)
-        notes = _notes(study, [*notes, *list_notes(theirs, rows), *rule_notes(rows)], plan.gate)
+        notes = _notes(
+            study, [*notes, *_unlike(rows), *list_notes(theirs, rows), *rule_notes(rows)], plan.gate
+        )
         rows = _judged(rows, table, tree, plan, ("expected_lowest", "expected_highest"))
         guessed = (pl.col("expected_guessed") > _MOST_GUESSED * pl.col("expected")).fill_null(False)
         rows = rows.with_columns(pl.when(~guessed).then(pl.col("expected", "ratio")))
@@ -121,6 +123,23 @@ def _against_the_pool(study: Study, rows: pl.DataFrame) -> pl.DataFrame:
         pl.when(pl.col("expected") > 0).then(pl.col(*pools)),
         *(pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in compared.items()),
     )
+
+
+def _unlike(rows: pl.DataFrame) -> list[str]:
+    """What can set a registry apart from the pool, however well it registers."""
+    notes: list[str] = []
+    lacking = rows.remove("terminations_reported")["registry"].unique().sort().to_list()
+    if lacking and rows["terminations_reported"].any():
+        note = say(
+            "Not like for like: terminations are not all reported by {registries}, which lowers "
+            "the conditions that are found before birth.",
+            registries=lacking,
+        )
+        notes.append(note.public())
+    if len(years := rows["years"].drop_nulls().unique().sort().to_list()) > 1:
+        note = say("Not like for like: the counts cover different years ({years}).", years=years)
+        notes.append(note.public())
+    return notes
 
 
 def _table(study: Study, plan: Plan) -> Result | None:

@@ -23,6 +23,7 @@ from audit.report.wording import AND_ROUNDING, VERDICTS
 from audit.words import Listed, Sentence, say, say_counted, together
 
 _FUNNEL_HEIGHT, _USUAL_LETTERS, _POINTS_A_LETTER = 320, 480, 0.22
+_DOUBTED = pl.col("firm").cast(pl.Boolean).eq_missing(False)
 _SPIEGELHALTER = "Spiegelhalter DJ. Stat Med 2005;24:1185-1202."
 
 
@@ -65,7 +66,7 @@ def summary(comparison: Comparison) -> Section:
 
 def _side(own: pl.DataFrame, verdict: str) -> Sentence:
     side = say("interval below 1") if verdict == "under" else say("interval above 1")
-    doubted = own.filter(verdict=verdict)["firm"].cast(pl.Boolean).eq_missing(False).sum()
+    doubted = len(own.filter(_DOUBTED, verdict=verdict))
     note = say_counted("{count:amount} not firm", "{count:amount} not firm", doubted)
     return together(side, note if doubted else None, kind="clauses")
 
@@ -87,7 +88,7 @@ def marks_key(rows: pl.DataFrame) -> Sentence:
             "Large marks are the highlighted registries.",
             highlighted,
         )
-        if (highlighted := rows["highlight"].sum())
+        if (highlighted := len(rows.filter("highlight")))
         else None,
     )
 
@@ -95,7 +96,7 @@ def marks_key(rows: pl.DataFrame) -> Sentence:
 def _headline(own: pl.DataFrame) -> Sentence:
     """A shortfall that is not firm is not counted, and the lead then names it."""
     low = own.filter(verdict="under")
-    under, among = low["firm"].cast(pl.Boolean).ne_missing(False).sum(), len(own)
+    under, among = len(low.remove(_DOUBTED)), len(own)
     if not under:
         return say("No registry recorded clearly fewer cases than expected")
     if under < len(low):

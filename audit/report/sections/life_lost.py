@@ -29,9 +29,7 @@ def life_lost(figures: Figures) -> Section | None:
             scope=together(recorded.total["year"], ages_words(recorded.ages), kind="labels"),
             lost=row["years_lost_per_100000"],
         ),
-        say("The registry appears to be missing cases, so this is probably too low.")
-        if figures.ratios and misses_cases(figures.ratios.total)
-        else None,
+        _if_missed(figures.ratios.total) if figures.ratios else None,
     )
     note = say(
         "These are averages from a model, after Jones 1979, with survival from studies in "
@@ -52,6 +50,14 @@ def life_lost(figures: Figures) -> Section | None:
     table = Table(say("Life lost"), title, both, columns, workbook_only=True)
     blocks: list[Block] = [Paragraph(text), Paragraph(note, "aside"), table]
     return Section("life-lost", title, blocks, [cited("life-table-1970"), cited("child-survival")])
+
+
+def _if_missed(total: Row) -> Sentence | None:
+    if misses_cases(total):
+        return say("The registry appears to be missing cases, so this is probably too low.")
+    if total["verdict"] == "under" and total["firm"] is not False:
+        return say("Fewer cases were recorded than expected, so this may be too low.")
+    return None
 
 
 def _between_curves(row: Row) -> Sentence | None:
