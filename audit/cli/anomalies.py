@@ -64,6 +64,8 @@ def _print_anomalies(result: Result) -> None:
             rows = rows.remove(condition="genetic").remove(system="genetic")
         births = max(filter(None, rows.filter(rows["own_births"].is_null())["births"]), default=0)
         facts = [name, rows[period].drop_nulls().mode().min(), births and f"{births:,.0f} births"]
+        if result.settings["exclude_genetic"]:
+            facts.append("without genetic cases")
         print_heading(", ".join(map(str, filter(None, facts))), space_above=index > 0)
         _print_tree(_with_headings(rows, result.tables["tree"]), result)
         _print_leads(rows)
@@ -105,7 +107,7 @@ def _print_tree(rows: pl.DataFrame, result: Result) -> None:
         columns.append(Column("Change\na year", _trend))
     if rows["ratio"].count():
         columns.append(Column("Ratio", ratio))
-        columns.append(Column("", lambda row: _MARKS.get(row["verdict"], ""), right=False))
+        columns.append(Column("", _mark, right=False))
     columns = list(map(blank_for_headings, columns))
     room = terminal_width() - max(map(len, table_lines(rows.iter_rows(named=True), columns))) - 2
 
@@ -119,8 +121,12 @@ def _print_tree(rows: pl.DataFrame, result: Result) -> None:
     if divided and terminal_width() < _ROOM_FOR_OUTCOMES:
         print_paragraph("A wider window, or --format csv, shows the cases by outcome.")
     if own := rows.drop_nulls("own_births").rows(named=True):
-        each = (f"{row['name']} ({amount(row['births'])})" for row in own)
-        print_paragraph(f"Per births of their own, as of one sex: {listed(each)}.")
+        each = (f"{row['name']} ({amount(row['births'])} births)" for row in own)
+        print_paragraph(f"Per births of one sex, as the files give them: {listed(each)}.")
+
+
+def _mark(row: Row) -> str:
+    return "not firm" if row["firm"] is False else _MARKS.get(row["verdict"], "")
 
 
 def _trend(row: Row) -> str:
@@ -132,14 +138,19 @@ def _trend(row: Row) -> str:
 
 
 def _print_leads(rows: pl.DataFrame) -> None:
-    leads = rows.drop_nulls("lead").sort("lies_below", "ratio")
-    for (lead,), alike in leads.group_by("lead", maintain_order=True):
+    leads = rows.drop_nulls("lead")
+    leads = leads.sort(leads["firm"].eq_missing(False), "lies_below", "ratio")
+    for (lead, _), alike in leads.group_by("lead", "verdict", maintain_order=True):
         named = (
             f"{row['name']} {rounded(row['ratio'], '.2f')} "
             f"({limit_text(row['ratio_lower'])} to {limit_text(row['ratio_upper'])})"
             for row in alike.iter_rows(named=True)
         )
-        side = _MARKS[alike["verdict"][0]].capitalize()
+        side = _mark(alike.row(0, named=True)).capitalize()
         print_paragraph(f"{side}: {listed(named, 12)}. {lead}", space_above=True)
     if leads.is_empty() and rows["ratio"].count():
-        print_paragraph("No condition differs from its benchmark beyond chance.", space_above=True)
+        print_paragraph(
+            "No condition above differs from its benchmark beyond chance, allowing for the number "
+            "of conditions that the registry counts.",
+            space_above=True,
+        )

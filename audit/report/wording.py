@@ -7,7 +7,7 @@ import polars as pl
 from audit.ascertainment.verdicts import ages_words, ratio_scope
 from audit.reference.catalogue import catalogue
 from audit.reference.conditions import condition
-from audit.report.document import Column, Paragraph, Row, rounded_up
+from audit.report.document import Column, LeftOut, Paragraph, Row, rounded_up
 from audit.report.figures.footing import Footing
 from audit.words import Sentence, say, say_stored, together
 
@@ -17,14 +17,24 @@ VERDICTS = {
     "over": say("More than expected"),
     "not_assessable": say("Not assessable"),
 }
-_WITH_FIRMNESS = {
+READINGS = {
     **VERDICTS,
     "under, not firm": say("Fewer, but not firm"),
     "over, not firm": say("More, but not firm"),
 }
+AND_ROUNDING = say("That also allows for the rounding.")
+BEYOND_REACH = say(
+    "Infant mortality was higher than the adaptation can allow for, so survival may be too high."
+)
+NO_POINT = say("A line with no point had too few cases to give a number.")
 NEEDS_COUNTS = say("Load births and cases by the mother's age.")
 NEEDS_ALL_AGES = say("Load births and cases for mothers of all ages, with no suppressed cells.")
 YEAR = Column(say("Year"), "year", words={None: say("No year")})
+
+
+def needs_ages(title: Sentence, footing: Footing) -> LeftOut | None:
+    """For a section on the ratio by age. With no curve, the ages would not bring it."""
+    return None if footing.method.rates.table.is_empty() else LeftOut(title, NEEDS_COUNTS)
 
 
 def condition_title(key: str) -> Sentence:
@@ -108,7 +118,7 @@ def ratio_columns(rows: pl.DataFrame, labels: Sequence[Column], footing: Footing
         Column(say("Expected"), "expected", ",.1f"),
         Column(say("Ratio"), "aoe", ".2f"),
         Column(interval_heading(footing.confidence), "lower", "limits", "upper"),
-        Column(say("Verdict"), "reading", words=_WITH_FIRMNESS),
+        Column(say("Verdict"), "reading", words=READINGS),
     ]
 
 

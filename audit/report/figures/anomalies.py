@@ -7,10 +7,13 @@ import polars as pl
 
 from audit.ascertainment.annual import five_years
 from audit.ascertainment.disclosure import Gate, with_rate
+from audit.ascertainment.limits import EXTREMES
+from audit.ascertainment.ratio import FIRM
 from audit.completion.study import Study
 from audit.dataset import BROAD_OUTCOMES
 from audit.errors import DataError
-from audit.every_anomaly.against import BY_AGE
+from audit.every_anomaly.age_curves import BY_AGE, RANGE, SCOPE, Audited
+from audit.every_anomaly.condition_notes import UNAPPLIED_RULES, rule_notes
 from audit.every_anomaly.leads import with_leads
 from audit.every_anomaly.periods import has_lists
 from audit.every_anomaly.pool import expected_by_rate, pooled_rates
@@ -19,17 +22,22 @@ from audit.every_anomaly.tree import list_notes
 from audit.every_anomaly.verdicts import with_verdicts
 from audit.reference.anomalies.lists import GENETIC
 from audit.reference.anomalies.traits import chromosomal_conditions
+from audit.reference.rates import POOLED
 from audit.report.plan import Plan
 from audit.result import Result
 from audit.stats.standardise import PER
-from audit.words import Audience, for_audience
+from audit.words import Audience, for_audience, say
 
 # These hang on the list, the births and what is reported, and on no count of cases.
 _BESIDE_THE_COUNTS = (
     *("registry", "list", "condition", "name", "parent", "depth", "years", "births"),
     *("system", "all_births", "own_births", "expected", "benchmark", "terminations_reported"),
+    *("footing", *SCOPE),
 )
 _COUNTS = ("cases", "other_cases", "compared_cases", *BROAD_OUTCOMES)
+_SERIES = ["registry", "condition"]
+_MIDDLE = pl.mean_horizontal("cases_least", "cases_most")
+_MOST_GUESSED = 0.2  # of a pool's cases; with more, its ratios are given only as intervals
 _TRENDS = ("trend_percent", "trend_lower", "trend_upper")
 
 
@@ -62,7 +70,7 @@ def anomaly_figures(study: Study, plan: Plan) -> Anomalies | None:
     if whole is None or whole["years"].equals(last["years"]):
         whole = last
     tree = whole.tables["tree"]
-    rows = _judged(_released(whole, plan), tree, plan)
+    rows = _judged(_released(whole, plan), whole, tree, plan)
     if not plan.gate.public:
         rows = rows.hstack(whole.select(_TRENDS))
     year = None if whole is last else _released(last, plan)
@@ -77,28 +85,71 @@ def anomaly_grids(study: Study, plan: Plan) -> list[Anomalies]:
     grids = []
     for (name,), rows in _released(table, plan).drop_nulls("list").group_by("list"):
         theirs = study.only(rows["registry"].unique())
-        # The pool too is made of released counts, or its expected cases would give them away.
-        middles = rows.with_columns(cases=pl.mean_horizontal("cases_least", "cases_most"))
-        rates, notes = pooled_rates(theirs, middles)
+        rates, notes = pooled_rates(theirs, rows.with_columns(cases=_MIDDLE))
         if rates.is_empty():
             continue
-        by_age = pl.col("benchmark").eq_missing(BY_AGE)
-        pooled = {f"compared_cases{end}": pl.col(f"cases{end}") for end in ("", "_least", "_most")}
-        pooled["expected"] = pl.when(pl.col("rate") > 0).then(expected_by_rate())
-        rows = rows.join(rates, ["list", "condition"], "left", maintain_order="left").with_columns(
-            pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in pooled.items()
-        )
+        rows = _against_the_pool(theirs, rows)
         tree = table.tables["tree"].filter(list=name)
-        notes = _notes(study, [*notes, *list_notes(theirs, rows)], plan.gate)
-        grids.append(Anomalies(tree, _judged(rows, tree, plan), None, notes))
+        notes = _notes(
+            study, [*notes, *_unlike(rows), *list_notes(theirs, rows), *rule_notes(rows)], plan.gate
+        )
+        rows = _judged(rows, table, tree, plan, ("expected_lowest", "expected_highest"))
+        guessed = (pl.col("expected_guessed") > _MOST_GUESSED * pl.col("expected")).fill_null(False)
+        rows = rows.with_columns(pl.when(~guessed).then(pl.col("expected", "ratio")))
+        grids.append(Anomalies(tree, rows, None, notes))
     return sorted(grids, key=lambda grid: grid.tree["list"][0])
+
+
+def _against_the_pool(study: Study, rows: pl.DataFrame) -> pl.DataFrame:
+    """The pool too is made of released counts, or its expected cases would give them away.
+
+    So they have bounds; and a part of them is guessed, from counts that are known only to be small.
+    """
+    by_age = pl.col("benchmark").eq_missing(BY_AGE)
+    pools = {
+        "expected_lowest": pl.col("cases_least"),
+        "expected_highest": pl.col("cases_most"),
+        "expected_guessed": _MIDDLE * pl.col("cases").is_null(),
+        "expected": _MIDDLE,
+    }
+    for name, cases in pools.items():
+        rates = pooled_rates(study, rows.with_columns(cases=cases))[0]
+        joined = rows.join(rates, ["list", "condition"], "left", maintain_order="left")
+        own = pl.lit(0.0) if name == "expected_guessed" else pl.col("expected")
+        expected = pl.when(by_age).then(own).otherwise(expected_by_rate())
+        rows = rows.with_columns(joined.select(expected.alias(name)))
+    compared = {f"compared_cases{end}": f"cases{end}" for end in ("", "_least", "_most")}
+    return rows.with_columns(
+        pl.when(pl.col("expected") > 0).then(pl.col(*pools)),
+        *(pl.when(by_age).then(own).otherwise(value).alias(own) for own, value in compared.items()),
+    )
+
+
+def _unlike(rows: pl.DataFrame) -> list[str]:
+    """What can set a registry apart from the pool, however well it registers."""
+    notes: list[str] = []
+    lacking = rows.remove("terminations_reported")["registry"].unique().sort().to_list()
+    if lacking and rows["terminations_reported"].any():
+        note = say(
+            "Not like for like: terminations are not all reported by {registries}, which lowers "
+            "the conditions that are found before birth.",
+            registries=lacking,
+        )
+        notes.append(note.public())
+    if len(years := rows["years"].drop_nulls().unique().sort().to_list()) > 1:
+        note = say("Not like for like: the counts cover different years ({years}).", years=years)
+        notes.append(note.public())
+    return notes
 
 
 def _table(study: Study, plan: Plan) -> Result | None:
     if not has_lists(study):
         return None
+    has_curve = plan.method.rates.name != POOLED
+    audited = Audited(study.condition, study.ages, plan.method) if has_curve else None
+    settings = AnomalySettings(confidence=plan.method.confidence, audited=audited)
     try:
-        table = anomaly_table(study, AnomalySettings(confidence=plan.method.confidence))
+        table = anomaly_table(study, settings, more=EXTREMES)
     except DataError:  # the rest of the report stands without it
         return None
     return table if table["list"].count() else None
@@ -114,14 +165,25 @@ def _released(table: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     return rows.with_columns(has_prevalence=pl.col("total_most").is_not_null())
 
 
-def _judged(rows: pl.DataFrame, tree: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+def _judged(
+    rows: pl.DataFrame,
+    exact: pl.DataFrame,
+    tree: pl.DataFrame,
+    plan: Plan,
+    expected: tuple[str, str] = ("expected", "expected"),
+) -> pl.DataFrame:
     bounds = ("compared_cases_least", "compared_cases_most")
-    rows = with_verdicts(rows, ["registry"], plan.method.confidence, bounds)
-    rows = rows.with_columns(ratio_most=pl.col(bounds[1]) / pl.col("expected"))
-    return with_leads(rows, tree)
+    rows = with_verdicts(rows, ["registry"], plan.method.confidence, bounds, expected)
+    lowest = pl.when(pl.col(expected[0]) > 0).then(expected[0])
+    rows = rows.with_columns(ratio_most=pl.col(bounds[1]) / lowest)
+    if plan.gate.public:
+        rows = plan.gate.with_range(rows, exact.select(*_SERIES, *EXTREMES), plan.method)
+    else:
+        rows = rows.join(exact.select(*_SERIES, *RANGE), _SERIES, "left", maintain_order="left")
+    return with_leads(rows.with_columns(firm=FIRM), tree)
 
 
 def _notes(study: Study, notes: Sequence[str], gate: Gate) -> list[str]:
     audience: Audience = "public" if gate.public else "staff"
-    told_already = set(study.notes)
+    told_already = set(study.notes) - set(UNAPPLIED_RULES.values())
     return [note for note in for_audience(notes, audience) if note not in told_already]

@@ -63,7 +63,10 @@ def verdict(figures: Figures, ratios: Ratios) -> Sentence:
         scope=undated_ratio_scope(ratios.pooled, figures.footing),
     )
     total = {**ratios.total, "registry": name_in_a_sentence(figures)}
-    return together(finding(total, settings), pooled or None)
+    doubt = None
+    if ratios.pooled and ratios.pooled["firm"] is False:
+        doubt = say("Under another published curve, that pooled interval would include 1.")
+    return together(finding(total, settings), pooled or None, doubt)
 
 
 def warnings(footing: Footing) -> list[Paragraph]:
