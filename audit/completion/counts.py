@@ -161,7 +161,7 @@ def _cases_without_births(units: pl.DataFrame, orphaned: Flags, ages: AgeRange) 
     firsts = affected.unique("registry", keep="first", maintain_order=True)
     return {
         unit["registry"][0]: say(
-            "There are cases at age {ages} ({years}) but no births row for that age.",
+            "There are cases but no births row at age {ages} ({years}).",
             ages=_ages_text(orphaned[unit["row"][0]], ages),
             years=Study.years_of(unit),
         ).advising("Add the births, or leave the age out with --ages.")

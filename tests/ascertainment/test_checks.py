@@ -112,7 +112,7 @@ def test_a_check_that_cannot_run_never_passes():
     assert set(ran["check"]) == {"shortfall", "excess", "precision"}
     assert (
         finding(BRITISH_COLUMBIA, "terminations_share")["message"]
-        == "These years came before prenatal diagnosis was in use."
+        == "Prenatal diagnosis was not yet in use."
     )
     nothing = audit.check(pl.DataFrame({"maternal_age": [30], "births": [900]}))
     for_anyone = [c for c in checks().values() if c.module.startswith("audit.ascertainment")]

@@ -46,7 +46,7 @@ NEEDS = {
     "prenatal_diagnosis": Need(
         "years with prenatal diagnosis",
         ~pl.col("before_prenatal_diagnosis") | pl.col("any_terminations"),
-        say("These years came before prenatal diagnosis was in use."),
+        say("Prenatal diagnosis was not yet in use."),
         moot=True,
     ),
 }

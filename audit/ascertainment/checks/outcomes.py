@@ -71,6 +71,9 @@ def terminations_share(evidence: Evidence, check: Check) -> Findings:
         )
         if few and not low:
             words = together(words, say("That is few, but the ratio is not low."))
+        elif few and row["firm"] is False:
+            doubt = say("The ratio is low too, but the published methods disagree by as much.")
+            words = together(words, doubt)
         return Finding(warn_if(few and low), words, row["part"] / row["whole"])
 
     reported = evidence.years.filter("terminations_reported")
