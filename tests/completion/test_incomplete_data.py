@@ -91,7 +91,7 @@ def test_pooled_cases_meet_the_births_of_exactly_their_period(ratio):
 def test_an_age_with_no_births_row(ratio):
     births = "maternal_age,births\n30,1000\n"
     assert said(ratio(births, "maternal_age,live_cases\n30,1\n"), "no births row at age 31")
-    with pytest.raises(audit.DataError, match="cases at age 31"):
+    with pytest.raises(audit.DataError, match="cases but no births row at age 31"):
         ratio(births, "maternal_age,live_cases\n31,1\n")
 
 

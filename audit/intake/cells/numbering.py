@@ -12,13 +12,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+Hashes = NDArray[np.uint64]
 Numbers = NDArray[np.intp]
 
 _SLOTS = 1 << 18
 _LEARNT_FIRST = 10_000
 
 
-def hashed(columns: Iterable[pl.Series]) -> NDArray[np.uint64]:
+def hashed(columns: Iterable[pl.Series]) -> Hashes:
     """One hash for each row."""
     hashes, *others = (column.hash().to_numpy(writable=True) for column in columns)
     for other in others:
@@ -32,39 +33,43 @@ class Numbering:
 
     def __init__(self) -> None:
         self._met = np.empty(0, np.uint64)
-        # The number of a hash, by its last bits. Where two share those, one is looked up in full.
+        self._order = self._met.argsort()
+        # The number of a hash, by its last bits. Where two share those, one is searched for.
         self._likely = np.zeros(_SLOTS, np.intp)
 
     def of(self, *columns: pl.Series) -> tuple[Numbers, Numbers]:
         """The number of each row, and the rows that are the first with a new number."""
         hashes = hashed(columns)
-        if len(self._met) or not len(hashes):
-            return self._quickly(hashes)
-        numbers, firsts = self._in_full(hashes[:_LEARNT_FIRST])
-        if len(hashes) <= _LEARNT_FIRST:
-            return numbers, firsts
-        numbers, later = self._quickly(hashes)
-        return numbers, np.concatenate([firsts, later])
-
-    def _quickly(self, hashes: NDArray[np.uint64]) -> tuple[Numbers, Numbers]:
+        firsts = self._learn(hashes[: 0 if len(self._met) else _LEARNT_FIRST])
         numbers = self._likely.take(_slots(hashes))
         missed = np.flatnonzero(self._met.take(numbers) != hashes)
-        if not len(missed):
-            return numbers, missed
-        numbers[missed], firsts = self._in_full(hashes[missed])
-        return numbers, missed[firsts]
+        if len(missed):
+            numbers[missed], later = self._search(hashes[missed])
+            firsts = np.concatenate([firsts, missed[later]])
+        return numbers, firsts
 
-    def _in_full(self, hashes: NDArray[np.uint64]) -> tuple[Numbers, Numbers]:
-        # Sorted labels come in long runs, and only the first of each has to be looked up.
+    def _search(self, hashes: Hashes) -> tuple[Numbers, Numbers]:
+        # Sorted labels come in long runs, and only the first of each has to be searched for.
         starts = np.flatnonzero(np.append(True, hashes[1:] != hashes[:-1]))
-        distinct, firsts, which = np.unique(hashes[starts], return_index=True, return_inverse=True)
-        firsts = starts[np.sort(firsts[~np.isin(distinct, self._met)])]
-        self._likely[_slots(hashes[firsts])] = len(self._met) + np.arange(len(firsts))
-        self._met = np.concatenate([self._met, hashes[firsts]])
-        order = self._met.argsort()
-        numbers = order[self._met.searchsorted(distinct, sorter=order)][which]
-        return numbers.repeat(np.diff(starts, append=len(hashes))), firsts
+        wanted = hashes[starts]
+        numbers = self._nearest(wanted)
+        unknown = np.flatnonzero(self._met[numbers] != wanted)
+        firsts = unknown[self._learn(wanted[unknown])]
+        numbers[unknown] = self._nearest(wanted[unknown])
+        return numbers.repeat(np.diff(starts, append=len(hashes))), starts[firsts]
+
+    def _nearest(self, hashes: Hashes) -> Numbers:
+        return self._order.take(self._met.searchsorted(hashes, sorter=self._order), mode="clip")
+
+    def _learn(self, unknown: Hashes) -> Numbers:
+        """Gives the position at which each is first met."""
+        firsts = np.sort(np.unique(unknown, return_index=True)[1])
+        if len(firsts):
+            self._likely[_slots(unknown[firsts])] = len(self._met) + np.arange(len(firsts))
+            self._met = np.concatenate([self._met, unknown[firsts]])
+            self._order = self._met.argsort()
+        return firsts
 
 
-def _slots(hashes: NDArray[np.uint64]) -> Numbers:
+def _slots(hashes: Hashes) -> Numbers:
     return (hashes & (_SLOTS - 1)).view(np.int64)

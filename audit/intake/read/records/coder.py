@@ -75,10 +75,11 @@ class Coder:
 
     def dates(self, batch: pl.DataFrame) -> pl.DataFrame:
         """The `date` of delivery, and when the mother was `born`."""
-        date = pl.lit(NONE, pl.Int32)
-        for column in reversed(self.plan.having("date")):
-            given = self._coded(batch, column, self._date)
-            date = pl.when(given == NONE).then(date).otherwise(given)
+        date = self._coded(batch, self.plan.one("date"), self._date)
+        for column in self.plan.having("date")[1:]:
+            date = (
+                pl.when(date == NONE).then(self._coded(batch, column, self._date)).otherwise(date)
+            )
         born = self._coded(batch, self.plan.one("mother_birth_date"), self._date)
         return batch.select("row", date=date, born=born)
 

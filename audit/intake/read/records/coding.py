@@ -20,6 +20,8 @@ TIMINGS = ("early", "late", "after_24w", "untimed")
 # These two stand for no value.
 NONE, BAD = -1, -2
 FIELDS = ("registry", "year", "age", "outcome", "timing", "diagnosis")
+# Such a row may be a note, or hold a fault.
+IS_DOUBTFUL = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD, pl.col("age") == NONE)
 _TICKS = ("✓", "✔")
 
 

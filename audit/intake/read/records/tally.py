@@ -6,11 +6,10 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
-import numpy as np
 import polars as pl
 
 from audit.intake.anomalies.marks import MARKS
-from audit.intake.cells.numbering import Numbering, hashed
+from audit.intake.cells.numbering import hashed
 from audit.intake.findings import Finding, Remark, Skipped, rows_text
 from audit.intake.grids.grid import Grid
 from audit.intake.layout.header import Line
@@ -19,15 +18,13 @@ from audit.intake.progress import with_progress
 from audit.intake.read.filters import filtered
 from audit.intake.read.records import faults, standing
 from audit.intake.read.records.coder import Coder
-from audit.intake.read.records.coding import BAD, ENDINGS, FIELDS, NONE
+from audit.intake.read.records.coding import FIELDS, IS_DOUBTFUL, NONE
 from audit.intake.read.records.other_rows import not_records
+from audit.intake.read.records.plain_births import PlainBirths
 from audit.intake.read.records.years_above import with_years_written_out
 from audit.intake.read.unsplit import rows_in_another_delimiter
 from audit.names import name_key
 
-_IS_BAD = pl.any_horizontal(pl.col(*FIELDS, "date", "born") == BAD)
-_IS_AGELESS = pl.col("age") == NONE
-_IS_LIVE = pl.col("outcome") == ENDINGS.index("live")
 _MOST_WAITING = 2  # each holds a batch in memory
 
 
@@ -36,18 +33,22 @@ def _counted(records: pl.DataFrame) -> pl.DataFrame:
 
 
 def _by_month(dated: pl.DataFrame) -> pl.DataFrame:
+    # Grouping by one number takes half the time of grouping by two.
+    month = pl.col("date") // 100
+    key = (pl.col("registry").cast(pl.Int64) * 1_000_000 + month).alias("key")
     first, last = pl.min("date").alias("first"), pl.max("date").alias("last")
-    return dated.group_by("registry", month=pl.col("date") // 100).agg(
-        first, last, records=pl.len()
+    months = dated.group_by(key).agg(pl.first("registry"), first, last, records=pl.len())
+    return months.select(
+        "registry", (pl.col("first") // 100).alias("month"), "first", "last", "records"
     )
 
 
-def _hashed_ids(written: pl.Series, records: pl.DataFrame, registries: list[str]) -> pl.DataFrame:
+def _hashed_ids(written: pl.Series, keys: pl.DataFrame, registries: list[str]) -> pl.DataFrame:
     name = written.str.strip_chars()
-    names = pl.Series(list(map(name_key, registries)), dtype=pl.String).hash()
-    registry = names.gather(records["registry"].replace(NONE, None))
-    hashes = hashed([name, registry, records["year"]])
-    return pl.DataFrame({"id": hashes, "row": records["row"]}).filter(name != "")
+    # A registry of NONE, which is -1, takes the last.
+    names = hashed([pl.Series([*map(name_key, registries), ""])])
+    hashes = hashed([name, keys["year"]]) + names.take(keys["registry"].to_numpy())
+    return pl.DataFrame({"id": hashes, "row": keys["row"]}).filter(name != "")
 
 
 class Tally:
@@ -61,6 +62,7 @@ class Tally:
         self.plan, self.coder = plan, Coder(plan, order, grid.epoch_1904)
         self._parts = defaultdict[str, list[pl.DataFrame]](list)
         self._troubles = defaultdict[tuple[str, str], list[pl.DataFrame]](list)
+        self._plain = PlainBirths(self.coder) if plan.kind == "births" else None
         self._notes: list[Line] = []
         self._found: list[Finding] = []
         self._summing = deque[tuple[str, Future[pl.DataFrame]]]()
@@ -71,7 +73,8 @@ class Tally:
                 self._count(batch, bool(grid.delimiter))
                 self._collect(leaving=_MOST_WAITING)
             self._collect(leaving=0)
-        others = _counted(pl.concat(self._parts["summed"])).filter(~self.coder.is_case)
+        summed = [*self._parts["summed"], *([self._plain.counted()] if self._plain else [])]
+        others = _counted(pl.concat(summed)).filter(~self.coder.is_case)
         self.counts = pl.concat([others, *self._parts["cases"]], how="diagonal")
         self.months, self.births = self._parts["months"], self._parts["births"]
         self.findings = [*self._found, *self._account()]
@@ -99,12 +102,12 @@ class Tally:
 
     def _count(self, batch: pl.DataFrame, has_delimiter: bool) -> None:
         plan, coder = self.plan, self.coder
-        if plan.kind == "births":
-            keys, rest = self._count_plain_births(batch)
+        if self._plain:
+            keys, rest = self._plain.add(batch)
             records = coder.read(rest)
         else:
             keys = records = coder.read(rest := batch)
-        if (is_doubtful := records.select(_IS_BAD | _IS_AGELESS).to_series()).any():
+        if (is_doubtful := records.select(IS_DOUBTFUL).to_series()).any():
             empty, notes = not_records(plan, rest.filter(is_doubtful))
             self._notes += notes
             if others := empty + [line.row for line in notes]:
@@ -125,24 +128,6 @@ class Tally:
         for column in plan.having("id")[:1] if plan.kind == "births" else ():
             registries = list(coder.registries)
             self._add_aside("births", _hashed_ids, batch[column.letter], keys, registries)
-
-    def _count_plain_births(self, batch: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """Nearly all births are live, sound and no case, and those alike in that are read once.
-
-        Gives every row's registry, year and date; and the rows that need a look of their own.
-        """
-        coder = self.coder
-        dates = coder.dates(batch)
-        numbers, firsts = Numbering().of(*coder.likeness(batch, dates))
-        kinds = coder.read(batch[firsts])
-        kinds = kinds.with_columns(
-            records=pl.Series(np.bincount(numbers), dtype=pl.UInt32),
-            is_plain=_IS_LIVE & ~(_IS_BAD | _IS_AGELESS | coder.is_case | coder.is_unread),
-        )
-        self._parts["summed"].append(kinds.filter("is_plain").select(*FIELDS, "row", "records"))
-        each = {name: kinds[name].to_numpy()[numbers] for name in ("registry", "year", "is_plain")}
-        keys = dates.hstack(pl.DataFrame(each))
-        return keys, batch[np.flatnonzero(~each["is_plain"])]
 
     def _add_cases(self, batch: pl.DataFrame, records: pl.DataFrame) -> None:
         ids = {}
