@@ -38,8 +38,6 @@ def merged(a: Diagnosis, b: Diagnosis) -> Diagnosis:
 
 @lru_cache(maxsize=100_000)
 def read_diagnosis(text: str) -> Diagnosis:
-    if text.startswith("##"):  # saved as a spreadsheet shows it in a narrow column
-        return Diagnosis(unread=True)
     if not squash(text).strip("0") or (is_unknown(text) and "#" not in text) or says(text, "no"):
         return Diagnosis()
     if says(text, "other"):

@@ -15,8 +15,9 @@ from audit.intake import limits
 
 NO_VALUE = "#FORMULA!"
 # Most of a spreadsheet's errors are a word between # and ! or ?, in any language.
+# A row of # is what it shows, and saves, in a column that is too narrow.
 ERROR_PATTERN = (
-    r"(?i)^\s*(?:#[¡¿]?[^\W\d][\w/. ]{1,22}[!?！？]"
+    r"(?i)^\s*(?:#{2,}|#[¡¿]?[^\W\d][\w/. ]{1,22}[!?！？]"
     r"|#(?:N[/.]?[ABDV]|N/T|I/T|Н/Д|Δ/Υ|SAKNAS|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|NEDOSTUPNÝ"
     r"|GETTING_DATA|ERROR|DELETED)|(?:Err|Fehler|Erreur|Errore|Fout) ?: ?[5-7]\d\d)\s*$"
 )
@@ -37,6 +38,7 @@ class Marks:
 
     sheet_hidden: bool = False
     rows: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
     columns: set[str] = field(default_factory=set)
     epoch_1904: bool = False
     failed: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -68,6 +70,10 @@ class Grid:
     @property
     def hidden(self) -> bool:
         return self.marks().sheet_hidden
+
+    @cached_property
+    def struck_rows(self) -> frozenset[int]:
+        return frozenset(self.marks().struck_rows)
 
     @cached_property
     def hidden_rows(self) -> frozenset[int]:

@@ -1,10 +1,11 @@
-"""What a workbook says beside its values: what is hidden, and which cells have failed."""
+"""What a workbook says beside its values: what is hidden or struck out, and what has failed."""
 
 from __future__ import annotations
 
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from typing import IO
 from xml.parsers import expat
@@ -70,7 +71,36 @@ def _xlsx(archive: zipfile.ZipFile, place: Place) -> Marks:
     if any(map(_SIGN_OF_A_MARK.search, whole_tags(archive.open(path)))):
         recalculates = any(item.get("fullCalcOnLoad") in _TRUE for item in book)
         _read_xlsx_sheet(place, archive.open(path), marks, recalculates=recalculates)
+    if "xl/styles.xml" in archive.namelist() and (styles := _struck_styles(archive)):
+        marks.struck_rows = _rows_mostly_in(styles, archive.open(path))
     return marks
+
+
+def _struck_styles(archive: zipfile.ZipFile) -> set[str]:
+    """The numbers of the cell styles whose font has a line through it."""
+    if not any(b"strike" in block for block in whole_tags(archive.open("xl/styles.xml"))):
+        return set()
+    section, fonts, struck_fonts, fonts_of_styles = "", 0, set(), []
+    for item in elements(archive.open("xl/styles.xml")):
+        if item.tag in ("fonts", "cellStyleXfs", "cellXfs", "dxfs"):
+            section = item.tag
+        elif section == "fonts" and item.tag == "font":
+            fonts += 1
+        elif section == "fonts" and item.tag == "strike" and item.get("val", "1") in _TRUE:
+            struck_fonts.add(str(fonts - 1))
+        elif section == "cellXfs" and item.tag == "xf":
+            fonts_of_styles.append(item.get("fontId"))
+    return {str(style) for style, font in enumerate(fonts_of_styles) if font in struck_fonts}
+
+
+def _rows_mostly_in(styles: set[str], member: IO[bytes]) -> set[int]:
+    balance, style = Counter[int](), ""
+    for row, _, item in located(member):
+        if item.tag == "c":
+            style = item.get("s")
+        elif item.tag in ("v", "is"):
+            balance[row] += 1 if style in styles else -1
+    return {row for row, lead in balance.items() if lead >= 0}
 
 
 def whole_tags(member: IO[bytes]) -> Iterator[bytes]:

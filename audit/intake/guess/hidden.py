@@ -1,4 +1,4 @@
-"""What a table holds that its user may not see: hidden rows and columns."""
+"""What a table holds that its user may not want: hidden rows and columns, and struck rows."""
 
 from __future__ import annotations
 
@@ -14,16 +14,24 @@ from audit.intake.plan.roles import UNREAD
 from audit.text import listed
 
 HIDDEN_ROWS = "Some rows are hidden in the workbook, and each was counted."
+STRUCK_ROWS = "Some rows are struck through in the workbook, and each was counted."
 
 
 def hidden_parts(table: Table, plan: TablePlan) -> Iterator[Finding]:
-    if hidden := table.grid.hidden_rows:
-        has_text = pl.any_horizontal(pl.col(pl.String).str.contains(r"\S"))
-        filled = table.body.filter(pl.col("row").is_in(list(hidden)), has_text)
-        if rows := sorted(set(filled["row"]) - {row for row, _ in plan.passed_over}):
-            yield Caveat(table.place.file, HIDDEN_ROWS)
-            text = f"Hidden, and counted: {rows_text(rows)}. Delete them if they are not wanted."
+    for marked, caveat, how in (
+        (table.grid.hidden_rows, HIDDEN_ROWS, "Hidden"),
+        (table.grid.struck_rows, STRUCK_ROWS, "Struck through"),
+    ):
+        if marked and (rows := _counted(table, plan, marked)):
+            yield Caveat(table.place.file, caveat)
+            text = f"{how}, and counted: {rows_text(rows)}. Delete them if they are not wanted."
             yield Remark(table.place, text)
     read = [column for column in plan.columns if column.role not in (UNREAD, "ignore")]
     if names := [quoted(c.name) for c in read if c.letter in table.grid.hidden_columns]:
         yield Remark(table.place, f"Hidden, and read: the column {listed(names)}.")
+
+
+def _counted(table: Table, plan: TablePlan, rows: frozenset[int]) -> list[int]:
+    has_text = pl.any_horizontal(pl.col(pl.String).str.contains(r"\S"))
+    filled = table.body.filter(pl.col("row").is_in(list(rows)), has_text)
+    return sorted(set(filled["row"]) - {row for row, _ in plan.passed_over})

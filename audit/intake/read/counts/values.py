@@ -17,6 +17,7 @@ from audit.intake.vocabulary import clean, squash
 from audit.questions import Question
 
 _DASH = r"^\s*[-–—]{1,2}\s*$"
+_MARKS_OF_HIDING = ("##", "###", "####")
 
 
 def read_values(
@@ -74,9 +75,11 @@ def _wording(text: str) -> tuple[str, str]:
 def _error_cells(
     plan: TablePlan, column: ColumnPlan, rows: pl.DataFrame, failed: pl.Series
 ) -> Iterator[Finding]:
-    """People write #N/A for a count that they lack, so among counts it is merely missing."""
+    """People write #N/A or ## for a count that they lack, so among counts it is merely missing."""
     texts = rows[column.letter].filter(failed)
-    meant = all(squash(text) == "na" for text in texts.unique()) and not failed.all()
+    distinct = texts.str.strip_chars().unique()
+    are_marks = all(text in _MARKS_OF_HIDING for text in distinct)
+    meant = are_marks or (all(squash(text) == "na" for text in distinct) and not failed.all())
     if not meant and "missing" not in plan.confirmed:
         yield from error_cells(plan, column, rows.filter(failed))
 
@@ -88,6 +91,8 @@ def error_cells(plan: TablePlan, column: ColumnPlan, rows: pl.DataFrame) -> Iter
         if text == NO_VALUE:
             problem = "This formula has no stored value."
             otherwise = "Otherwise open the workbook in a spreadsheet, and save it again."
+        elif not text.strip("#"):
+            otherwise = "Otherwise widen the column in the spreadsheet, and save it again."
         missing = answer("To read it as missing", confirming("missing", plan.scope))
         return Question(plan.at(row["row"], column), problem, (missing,), otherwise, "missing")
 

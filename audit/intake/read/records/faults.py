@@ -36,6 +36,7 @@ _WORDING = {
     "outcome": ("is not a known outcome", "Write live, stillbirth or termination."),
     "gestation_weeks": ("is not a length of pregnancy in weeks", "Correct it, or leave it blank."),
 }
+_DAYS_OF_PREGNANCY = range(56, 320)
 _MOST_WORDS_ASKED = 8
 _MOST_KEPT = 200_000
 
@@ -130,6 +131,8 @@ def _described(
     is_word = column.role == "outcome" and re.fullmatch(r"\D{1,25}|\d", text)
     is_small = column.role in ("maternal_age", "gestation_weeks") and 0 < len(text) < 4
     problem, remedy = _WORDING[column.role]
+    if column.role == "gestation_weeks" and text.isdecimal() and int(text) in _DAYS_OF_PREGNANCY:
+        remedy = 'If these are days, head the column "Gestation (days)". Otherwise correct it.'
     problem = f"{quoted(text) if is_word or is_small else 'This cell'} {problem}."
     if not is_word:
         return Fault(place, problem, remedy)
