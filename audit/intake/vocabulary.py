@@ -29,6 +29,17 @@ _SIGNS = str.maketrans(
 _NUMBER_SIGN = re.compile(r"\bno\.")
 _THOUSANDS_SIGN = re.compile(r"(?<!\d)'000s?\b|(?<=\()(000|1[ ,.]?000)(?=\))")
 _LONGEST_WORD = 40
+_SHORTEST_STRANGE_WORD = 4
+_PROSE_TABLES = (
+    "terms",
+    "conditions",
+    "subjects",
+    "filters",
+    "spans",
+    "months",
+    "standing",
+    "phrasing",
+)
 
 
 class Terms(NamedTuple):
@@ -185,6 +196,17 @@ def marks(text: str, *tables: str) -> list[Mark]:
 @cache
 def _own_headings() -> set[tuple[str, ...]]:
     return set(map(words, ("", "year", "maternal_age", "births", *OUTCOMES)))
+
+
+def all_marks(text: str) -> list[Mark]:
+    """By every table of the words that titles and footnotes use."""
+    return marks(text, *_PROSE_TABLES)
+
+
+def is_strange(mark: Mark) -> bool:
+    word = mark.words[0]
+    is_word = len(word) >= _SHORTEST_STRANGE_WORD and re.fullmatch(r"\D+", word)
+    return bool(is_word and not mark.meanings and not says(word, "unknown"))
 
 
 def any_has(found: Iterable[Mark], *meanings: str) -> bool:

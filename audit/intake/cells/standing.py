@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import lru_cache
 
 from audit.intake.cells.ages import is_unknown
@@ -81,6 +82,15 @@ def standing_of(heading: str, value: str) -> str | None:
     return standing or (_first(about) if is_reason and _is_plain(about) else None)
 
 
+def standings_in(heading: str, values: Collection[str]) -> dict[str, str]:
+    """Of each value of a column that has one. Beside E or W, an N is north and not "no"."""
+    codes = {value for value in values if value and not is_unknown(value)}
+    answers = {code for code in codes if says(code, "yes") or says(code, "no")}
+    if len(codes) > 2 and codes - answers and all(says(code, "compass") for code in codes):
+        return {}
+    return {value: its for value in values if (its := standing_of(heading, value))}
+
+
 def _is_normal_karyotype(about: tuple[Mark, ...], said: tuple[Mark, ...]) -> bool:
     both = (*about, *said)
     if any_has(both, "relative", "aside") or any_has(
@@ -155,7 +165,18 @@ def standing_of_title(text: str) -> str | None:
     return None
 
 
+def standing_of_sheet(name: str) -> str | None:
+    """A sheet's whole name may be a bare "Out of area", which in a title could mean much else."""
+    found = _marks(name)
+    if len(found) == 1 and found[0].has("outside", "controls"):
+        return NON_RESIDENT if found[0].has("outside") else "controls"
+    return standing_of_title(name)
+
+
 def says_what_is_included(note: str) -> bool:
     """As "Includes suspected cases" does. Other footnotes that name them leave them out."""
     found = marks(note[:300], "subjects")
-    return any_has(found, "including", "included") and not any_has(found, "excluding", "non")
+    at = next((n for n, mark in enumerate(found) if mark.has("including", "included")), None)
+    return (
+        at is not None and not any_has(found, "excluding") and not any_has(found[:at][-2:], "non")
+    )

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
+from itertools import takewhile
 from typing import NamedTuple
 
+from audit.intake.cells.notations import known_conditions
 from audit.intake.cells.subsets import CLAUSE_END, is_sentence
-from audit.intake.vocabulary import Mark, any_has, as_written, marks, says, terms
+from audit.intake.vocabulary import Mark, all_marks, any_has, as_written, is_strange, marks, terms
 
-_TABLES = ("terms", "conditions", "subjects", "filters", "spans", "months", "standing", "phrasing")
-_SHORTEST_WORD = 4
 _LONGEST_NAME = 3
 
 
@@ -31,13 +30,13 @@ def strange_subject(title: str) -> Strange:
     """Sure of "Cases of kernicterus", unsure of "Kernicterus", and none in "Cases in Fife"."""
     if names_the_subject(title):
         value = title.partition(":")[2]
-        named = any(map(_is_strange, marks(value, *_TABLES)))
+        named = any(map(is_strange, all_marks(value)))
         return Strange(value.strip(), True) if named else Strange()
     unsure = Strange()
     for clause in () if is_sentence(title) else CLAUSE_END.split(title):
-        found = marks(clause, *_TABLES)
+        found = all_marks(clause)
         by = next((at for at, mark in enumerate(found) if mark.has("by")), len(found))
-        at = next((at for at in range(by) if _is_strange(found[at])), None)
+        at = next((at for at in range(by) if is_strange(found[at])), None)
         if at is not None and not any_has(found, "service", "place", "remark"):
             word = as_written(clause, [found[at]])
             if _follows_cases_of(found[:at], word):
@@ -49,15 +48,32 @@ def strange_subject(title: str) -> Strange:
     return unsure
 
 
-def _is_strange(mark: Mark) -> bool:
-    word = mark.words[0]
-    is_word = len(word) >= _SHORTEST_WORD and re.fullmatch(r"\D+", word)
-    return bool(is_word and not mark.meanings and not says(word, "unknown"))
-
-
 def _follows_cases_of(before: list[Mark], word: str) -> bool:
     """In "Casos de Galicia" the capital shows a place. German has one for every noun."""
     if len(before) < 2 or not terms(" ".join(before[-2].words)).has("cases", "births", "live"):
         return False
     link = before[-1]
     return link.has("with") or (link.has("of") and (word.islower() or link.has("any_case")))
+
+
+def strange_group(title: str) -> str:
+    """The unknown word of "Births to smokers", but not of "Births to residents of Fife"."""
+    for clause in () if is_sentence(title) else CLAUSE_END.split(title):
+        found = all_marks(clause)
+        for at, link in enumerate(found[1:], 1):
+            if link.has("by") or any_has(found, "remark", "service"):
+                return ""
+            if found[at - 1].has("births", "live", "cases", *known_conditions()):
+                whose = link.has("of") and any_has(found[at + 1 : at + 2], "mother", "mothers")
+                if (link.has("born_to", "with") or whose) and (
+                    word := _first_strange(clause, found[at + 1 :])
+                ):
+                    return word
+    return ""
+
+
+def _first_strange(clause: str, found: list[Mark]) -> str:
+    """Up to where they live or the table's breakdown. A capital shows a place."""
+    group = takewhile(lambda mark: not mark.has("by", "where", "residence", "resident"), found)
+    written = (as_written(clause, [mark]) for mark in group if is_strange(mark))
+    return next((word for word in written if word.islower()), "")

@@ -29,8 +29,11 @@ def rate_in(text: str) -> str:
     return as_written(text, named[:1])
 
 
-def states_a_rate(text: str) -> bool:
-    """Whether a line says that its table's figures are rates or percentages, and not counts."""
+def states_a_rate(text: str, by: tuple[str, ...] = ("scale", "percent")) -> bool:
+    """Whether a line says that its table's figures are rates or percentages, and not counts.
+
+    Less sure kinds of word to go `by` are a bare `unit`, as "rate", and a `topic`, as "prevalence".
+    """
     found = _marks(text)
     at = next((n for n, m in enumerate(found) if m.has("scale", "percent", "rate")), None)
     if at is None or any_has(found, "aside"):
@@ -51,13 +54,17 @@ def states_a_rate(text: str) -> bool:
     if any_has(before[-4:], "figures") and not any_has(before[-4:], "and"):
         return any_has(found, "scale", "percent") or any_has(before, "verb") or at < 2
     # "Rates are per 1,000 women" explains some rates, which may stand beside the counts.
-    return any_has(found, "scale", "percent") and not any_has(found, "verb")
+    return any_has(found, *by) and not any_has(found, "verb")
 
 
-def states_an_average(title: str) -> bool:
-    """As "annual average, 2017-2021" does, whose figures are not the period's counts."""
-    found = marks(title[:500], "units")
-    return any_has(found, "average") and not any_has(found, "and", "aside", "verb")
+def states(title: str, kind: str) -> bool:
+    """Whether all the figures are of a kind, such as an `average`, and not plain counts."""
+    found = marks(re.sub(r"(?<=\d{4}) ?= ?100\b", " base 100", title[:500]), "units")
+    return any_has(found, kind) and not any_has(found, "and", "aside", "verb")
+
+
+def mentions(text: str, *kinds: str) -> bool:
+    return any_has(marks(text[:500], "units"), *kinds)
 
 
 def gestation_unit(text: str) -> str | None:

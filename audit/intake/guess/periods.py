@@ -150,7 +150,10 @@ def part_year_doubts(
     table: Table, stated: Stated, labels: Iterable[str] = ()
 ) -> Iterator[Question]:
     """`labels` are the years, the headings of counts, and what every row says alike."""
-    footer = [line for line in table.footnotes[:20] if limits_the_period(line)]
+    labels = list(labels)
+    ours = list(filter(None, (stated.period, *(split_off_period(label)[0] for label in labels))))
+    notes = [line for line in table.footnotes[:20] if limits_the_period(line)]
+    footer = [line for line in notes if not _is_history(line, ours)]
     partial = [label for label in labels if part_of_year(label)]
     # Quarters side by side are parts of their year.
     lone = partial if len(set(map(part_of_year, partial))) == 1 else []
@@ -170,6 +173,12 @@ def part_year_doubts(
                 topic="whole-year",
             )
             return
+
+
+def _is_history(note: str, periods: list[Period]) -> bool:
+    """As "The register began in May 1985" is, under a table of later years."""
+    noted = periods_in_title(note)
+    return bool(noted and periods) and max(last for _, last in noted) < min(periods)[0]
 
 
 def holds_mothers_birth_years(table: Table, column: Column) -> bool:

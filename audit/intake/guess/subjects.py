@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from audit.dataset import DEFAULT_CONDITION
-from audit.intake.cells.standing import says_what_is_included, standing_of_title
-from audit.intake.cells.strange_words import names_the_subject, strange_subject
+from audit.intake.cells.standing import says_what_is_included, standing_of_sheet, standing_of_title
+from audit.intake.cells.strange_words import names_the_subject, strange_group, strange_subject
 from audit.intake.cells.subjects import refers_elsewhere, subject_of
 from audit.intake.cells.subsets import filter_in, subset_in_title
 from audit.intake.findings import Caveat, Finding, Remark, answer
@@ -24,6 +24,9 @@ from audit.text import listed
 
 UNNAMED_SUBJECT = (
     "The source names no condition that is known, and its cases were read as Down syndrome."
+)
+MAY_BE_A_GROUP = (
+    "The source's title may keep only some of the births or cases, and they were read as all."
 )
 _FOOTNOTES_READ = 200
 
@@ -209,6 +212,16 @@ def _titled_subsets(table: Table) -> list[str]:
     return [line for line in table.subject_lines if is_whole and subset_in_title(line)]
 
 
+def strange_groups(table: Table) -> Iterator[Finding]:
+    """A net for titles that narrow a table in words that we do not know."""
+    for line in () if table.confirms("subject") else table.subject_lines:
+        if word := strange_group(line):
+            option = option_text(*table.confirm("subject"))
+            text = f"{quoted(word)} may narrow the table. If not, {option} drops the warning."
+            yield Caveat(table.place.file, MAY_BE_A_GROUP)
+            yield Remark(table.place, text)
+
+
 def births_of_a_subject(
     table: Table, column: Column, constants: Sequence[str], alone: bool, many: bool
 ) -> Iterator[Question]:
@@ -259,8 +272,9 @@ def _narrows_births(line: str, surely_many: bool) -> bool:
 
 def standing_in_titles(table: Table) -> Iterator[Question]:
     notes = [line for line in _notes(table) if says_what_is_included(line)]
-    for line in (table.place.sheet or "", *table.subject_lines, *notes, table.file_stem):
-        if standing := standing_of_title(line):
+    sheet = table.place.sheet or ""
+    for line in (sheet, *table.subject_lines, *notes, table.file_stem):
+        if standing := standing_of_sheet(line) if line == sheet else standing_of_title(line):
             yield table.ask(
                 f"Going by {quoted(line)}, some or all of these are {standing}.",
                 answer("If they are to be counted all the same", table.confirm("standing")),

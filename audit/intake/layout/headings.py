@@ -44,6 +44,7 @@ class Role(NamedTuple):
 
 _VAGUE = {
     "code": Role("registry", Evidence.FAINT),
+    "reference": Role("id", Evidence.LOOSE),
     "type": Role("outcome", Evidence.LOOSE),
     "any_date": Role("date", Evidence.WORDS),
 }

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from audit.dataset import DEFAULT_CONDITION, OUTCOMES
 from audit.intake.anomalies.guessing import by_its_list
-from audit.intake.cells.standing import NON_RESIDENT, standing_of, standing_of_title
+from audit.intake.cells.standing import NON_RESIDENT, standing_of, standing_of_title, standings_in
 from audit.intake.cells.subjects import subject_of
 from audit.intake.findings import (
     NON_RESIDENT_BIRTHS,
@@ -26,6 +26,7 @@ from audit.intake.guess.subjects import (
     condition_of,
     other_subject,
     standing_in_titles,
+    strange_groups,
     subject_question,
     whatever_the_condition,
 )
@@ -48,7 +49,7 @@ def subject_of_counts(
     """The condition of the cases that have none of their own, and what puts any count in doubt."""
     cases = [cells for cells, measure in measures.items() if measure in _OF_CASES]
     found: list[Finding] = list(_doubts_on_births(table, measures, constants, alone=not cases))
-    found += _non_resident_births(table, measures, labels)
+    found += [*_non_resident_births(table, measures, labels), *strange_groups(table)]
     if not cases:
         return Named(None, tuple(found))
     by_column = any(column.sample for column in table.having("condition"))
@@ -87,7 +88,9 @@ def _non_resident_births(table: Table, measures: Measures, labels: RowLabels) ->
     """They are right for a registry of all who are born in its area, so this only warns."""
     if "births" not in measures.values():
         return
-    marks = [standing_of(c.heading, text) for c, texts in _classes(table, labels) for text in texts]
+    marks: list[str | None] = []
+    for column, texts in _classes(table, labels):
+        marks += standings_in(column.heading, texts).values()
     read = {cells.series.column for cells, measure in measures.items() if measure == "births"}
     # A column of non-residents does no harm beside one of residents, if only that is read.
     if not all(standing_of(column.heading, "no") == NON_RESIDENT for column in read):
@@ -158,11 +161,8 @@ def _standing_in_rows(table: Table, labels: RowLabels) -> Iterator[Question]:
     for column, texts in _classes(table, labels):
         if column.role == "part" and column.told:
             continue
-        marks = {
-            text: its
-            for text in texts
-            if (its := standing_of(column.heading, text) or standing_of_title(text))
-        }
+        said = standings_in(column.heading, texts)
+        marks = {text: its for text in texts if (its := said.get(text) or standing_of_title(text))}
         if marks and not (column.role == "notes" and len(texts) > 3):
             options = _without_rows(table, column, marks, texts)
             yield table.ask(

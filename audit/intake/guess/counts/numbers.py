@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping
 from functools import reduce
 from operator import or_
@@ -12,6 +11,7 @@ import polars as pl
 
 from audit.dataset import OUTCOMES
 from audit.intake.cells.numbers import NumberColumn, readings
+from audit.intake.cells.symbols import hiding_symbols
 from audit.intake.findings import MOST_UNKNOWN, UNKNOWN_OUTCOMES, Caveat, answer
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Cells, Measures
 from audit.intake.layout.columns import Column
@@ -22,12 +22,6 @@ from audit.intake.vocabulary import clean, terms
 from audit.questions import Question
 
 _FRACTIONAL = ("observed", "expected", "reduction", "infant_mortality")
-# A dash is nil, unless a key says otherwise.
-_DASH_HIDES = re.compile(
-    r"""(?i)(^|[:;,] ?)["'(]?([-–—]{1,2}|(a )?dash(es)?)["')]? ?"""
-    r"(=|:|denotes?|indicates?|means?)? ?(a |data |counts? |values? )*"
-    r"(suppress|confidential|withheld|not available\W*$)"
-)
 
 Numbers = Mapping[Column, tuple[str, NumberColumn]]  # each with one of its measures
 
@@ -70,7 +64,22 @@ def unknown_outcomes(
 
 
 def dash_hides(table: Table) -> bool:
-    return any(map(_DASH_HIDES.search, (*table.footnotes, *table.titles)))
+    """A dash is nil, unless a key says otherwise."""
+    return any("dash" in hiding_symbols(line) for line in (*table.footnotes, *table.titles))
+
+
+def codes_in_doubt(table: Table, numbers: Numbers) -> Iterator[Question]:
+    """A key may say that a number, such as 0 or 999, stands for a count that is hidden."""
+    for line in (*table.footnotes, *table.titles):
+        for code in filter(str.isdecimal, hiding_symbols(line)):
+            if columns := [c for c, (_, its) in numbers.items() if (its.plain == int(code)).any()]:
+                yield table.ask(
+                    f"Going by {quoted(line)}, {code} may stand for a count that is hidden.",
+                    answer(f"If each {code} is a true count", table.confirm("counts")),
+                    column=columns[0],
+                    otherwise="Otherwise write .. for each count that is hidden.",
+                    topic="counts",
+                )
 
 
 def with_marks(table: Table, numbers: Numbers) -> Table:

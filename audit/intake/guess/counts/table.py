@@ -11,7 +11,7 @@ from audit.intake.cells.ages import ALL
 from audit.intake.cells.outcomes import EUROCAT_OUTCOMES
 from audit.intake.cells.periods import says_mothers_birth_year
 from audit.intake.findings import Filtered, Finding, Remark, answer, only
-from audit.intake.guess import periods
+from audit.intake.guess import moments, periods
 from audit.intake.guess.counts import ages, body, breakdown, numbers
 from audit.intake.guess.counts.assembly import no_counts, plan_counts, unread_numbers, with_roles
 from audit.intake.guess.counts.doubts import subject_of_counts
@@ -118,11 +118,13 @@ def _planned(
         *doubts,
         *on_subject,
         *stated.findings,
-        *unit_doubts(table, measures, parsed, constants),
+        *unit_doubts(table, labels.rows, measures, parsed, constants),
         *numbers.unknown_outcomes(table, labels, list(by_row), measures),
+        *numbers.codes_in_doubt(table, parsed),
         *numbers.marks_in_doubt(table, labels.rows, parsed),
         *periods.part_year_doubts(table, stated, [*constants, *year_labels, *counted_headings]),
         *periods.age_definition_doubts(table, [*headings, *constants]),
+        *moments.earlier_ages(table),
         *ages.remarks_on_ages(table),
         *_remarks(table, by_row),
     ]
@@ -131,6 +133,7 @@ def _planned(
     parts = breakdown.row_parts(table, labels, list(by_row))
     table = with_roles(table, measures, list(by_row), parts)
     of_cases = any(count.measure not in ("births", *MEASURES["figures"]) for count in counts)
+    found += moments.years_of_recording(table) if of_cases else ()
     plan = table.plan(
         "counts",
         filters=(*labels.plan.filters, *((ACROSS, it.filter) for it in only(Filtered, found))),

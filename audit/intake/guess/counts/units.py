@@ -8,9 +8,10 @@ import polars as pl
 
 from audit.dataset import OUTCOMES
 from audit.intake.cells.periods import periods_in_title
-from audit.intake.cells.units import rate_in, states_a_rate, states_an_average
-from audit.intake.findings import Caveat, Finding, Remark, Vouched, answer
+from audit.intake.cells.units import mentions, rate_in, states, states_a_rate
+from audit.intake.findings import Finding, Vouched, answer
 from audit.intake.guess.counts.context import measure_told
+from audit.intake.guess.counts.estimates import estimates, warning
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Measures
 from audit.intake.guess.counts.numbers import Numbers
 from audit.intake.layout.columns import Column
@@ -18,11 +19,14 @@ from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import terms
-from audit.questions import option_text
 
 FRACTIONS_OF_CASES = (
     "Some numbers of cases are fractions. If they are rates, or are already adjusted for fetal "
     "loss, the results are wrong."
+)
+MAY_BE_RATES = (
+    "The source's title speaks of prevalence, and its numbers were read as counts. If they are "
+    "rates, the results are wrong."
 )
 _HIGHEST_RATE = 400  # births per 1,000 women of one age
 _LONGEST_UNIT_NOTE = 50
@@ -30,7 +34,7 @@ _COUNTED = ("births", "cases", *OUTCOMES)
 
 
 def unit_doubts(
-    table: Table, measures: Measures, numbers: Numbers, constants: list[str]
+    table: Table, rows: pl.DataFrame, measures: Measures, numbers: Numbers, constants: list[str]
 ) -> Iterator[Finding]:
     values: dict[Column, pl.Series] = {}
     for column in table.columns:
@@ -43,10 +47,14 @@ def unit_doubts(
     ) or any(rate_in(column.heading) for column in table.columns if column not in values)
     # The words speak of the cases, where there are any.
     said = _rates_by_words(table, cases or births, constants, has_rates, are_births=not cases)
+    # Beside rates, or with both cases and births, a title may speak of rates and mean no harm.
+    if not (said or has_rates or (cases and births)):
+        said = list(_rates_by_title(table, values))
     yield from said or _births_as_rates(table, measures, births)
     yield from () if said else _fractions_of_cases(table, cases)
-    yield from _averages(table, values)
-    yield from _thousands(table, numbers)
+    yield from _worked_out(table, values, has_rates)
+    yield from _thousands(table, numbers, [] if has_rates else list(cases))
+    yield from estimates(table, rows, values)
     yield from _thousands_read_as_decimals(table, births)
 
 
@@ -97,6 +105,22 @@ def _rates_by_words(
     return []
 
 
+def _rates_by_title(table: Table, values: dict[Column, pl.Series]) -> Iterator[Finding]:
+    """Whole numbers under a title that names a rate, but not its scale."""
+    worded = [*table.subject_lines, *(column.heading for column in values)]
+    if not values or any(terms(text).has("count") for text in worded):
+        return
+    if any((numbers >= _HIGHEST_RATE).any() for numbers in values.values()):
+        return
+    column = next(iter(values))
+    for line in table.subject_lines[-1:]:  # those above it name the publication
+        if states_a_rate(line, by=("unit",)):
+            problem = f"Going by {quoted(line)}, these are rates, not counts."
+            yield Vouched("counts") if _vouched_for(table, column) else _ask(table, column, problem)
+        elif states_a_rate(line, by=("topic",)):
+            yield from warning(table, MAY_BE_RATES, f"{quoted(line)} may mean rates.")
+
+
 def _births_as_rates(
     table: Table, measures: Measures, births: dict[Column, pl.Series]
 ) -> Iterator[Finding]:
@@ -113,23 +137,28 @@ def _births_as_rates(
 def _fractions_of_cases(table: Table, cases: dict[Column, pl.Series]) -> Iterator[Finding]:
     """Counts that were shared out over ages have fractions too, so this only warns."""
     broken = [column for column, numbers in cases.items() if (numbers % 1 != 0).any()]
-    if broken and not table.confirms("counts"):
-        yield Caveat(table.place.file, FRACTIONS_OF_CASES)
-        yield Remark(
-            table.place,
-            f"{quoted(broken[0].name)} has fractions. If they are plain numbers of cases, "
-            f"{option_text(*table.confirm('counts'))} drops the warning.",
-        )
+    if broken:
+        yield from warning(table, FRACTIONS_OF_CASES, f"{quoted(broken[0].name)} has fractions.")
 
 
-def _averages(table: Table, values: dict[Column, pl.Series]) -> Iterator[Finding]:
-    for line in filter(states_an_average, table.subject_lines if values else ()):
-        if any(first < last for first, last in periods_in_title(line)) and not table.having("year"):
-            problem = f"Going by {quoted(line)}, these are averages, not the counts of those years."
-            yield _ask(table, next(iter(values)), problem)
+def _worked_out(
+    table: Table, values: dict[Column, pl.Series], has_rates: bool
+) -> Iterator[Finding]:
+    """Averages, indices and running totals. Where a column holds such figures, a title means it."""
+    for line in table.subject_lines if values else ():
+        pooled = any(a < b for a, b in periods_in_title(line)) and not table.having("year")
+        # "Cumulative cases, 2010-2019" may only mean that the years are pooled.
+        may_run = not pooled or any(numbers.is_sorted() for numbers in values.values())
+        if pooled and states(line, "average"):
+            what = "averages, not the counts of those years"
+        elif not has_rates and (states(line, "derived") or (may_run and states(line, "running"))):
+            what = "worked out from the counts, and are not the counts themselves"
+        else:
+            continue
+        yield _ask(table, next(iter(values)), f"Going by {quoted(line)}, these are {what}.")
 
 
-def _thousands(table: Table, numbers: Numbers) -> Iterator[Finding]:
+def _thousands(table: Table, numbers: Numbers, cases: list[Column]) -> Iterator[Finding]:
     scalable = [c for c, (measure, _) in numbers.items() if measure in ("births", "population")]
     notes = [text for text in table.footnotes if len(text) < _LONGEST_UNIT_NOTE]
     clues = [quoted(text) for text in notes if _says_thousands(text)]
@@ -140,14 +169,16 @@ def _thousands(table: Table, numbers: Numbers) -> Iterator[Finding]:
         for column in table.having("multiplier")
         if "0" not in column.variety and any(map(str.isdecimal, column.variety))
     ]
-    if scalable and clues:
-        problem = f"Going by {clues[0]}, these are in thousands or more."
-        yield _ask(table, scalable[0], problem, numbers[scalable[0]][0])
+    if clues and (scalable or cases):
+        problem = f"Going by {clues[0]}, these are in hundreds, thousands or more."
+        measure = numbers[scalable[0]][0] if scalable else None
+        yield _ask(table, (scalable or cases)[0], problem, measure)
 
 
 def _says_thousands(note: str) -> bool:
     found = terms(note)
-    return found.has("thousands") and not found.has("ratio") and "nearest" not in found.rest
+    is_rounding = mentions(note, "rounded") or "nearest" in found.rest
+    return found.has("thousands") and not found.has("ratio") and not is_rounding
 
 
 def _thousands_read_as_decimals(table: Table, births: dict[Column, pl.Series]) -> Iterator[Finding]:

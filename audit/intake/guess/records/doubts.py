@@ -7,10 +7,11 @@ from itertools import combinations
 
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.notations import has_code, known_conditions
+from audit.intake.cells.numbers import readings
 from audit.intake.cells.outcomes import read_outcome
 from audit.intake.cells.periods import read_period, says_mothers_birth_year
 from audit.intake.cells.subjects import subject_of
-from audit.intake.cells.units import gestation_unit
+from audit.intake.cells.units import gestation_unit, mentions
 from audit.intake.findings import answer, keeping
 from audit.intake.guess.periods import stated_period
 from audit.intake.guess.records.fields import first_cells, holds_diagnoses, year_of
@@ -21,6 +22,7 @@ from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.headings import Evidence, heading_role
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
+from audit.intake.plan.roles import UNREAD
 from audit.intake.read.records.coding import is_yes
 from audit.intake.vocabulary import terms
 from audit.questions import Question
@@ -36,7 +38,7 @@ def doubts_on_fields(table: Table) -> Iterator[Question]:
         yield from _age(table, unread)
     if not table.told.match_on:  # lists with no years are safely pooled
         yield from _year(table, unread)
-    for check in (_outcome, _flags, _diagnoses, _counts):
+    for check in (_outcome, _flags, _diagnoses, _counts, _weights):
         yield from check(table, unread)
     yield from _gestation(table)
 
@@ -255,6 +257,19 @@ def _counts(table: Table, unread: list[Column]) -> Iterator[Question]:
     numbers = [column for column in unread if column.is_numeric]
     if len(numbers) == 1 and terms(numbers[0].heading).has("count", "cases", "total"):
         yield _may_be(table, numbers[0], "This column may count the cases in each row.", "cases")
+
+
+def _weights(table: Table, _: list[Column]) -> Iterator[Question]:
+    for column in table.having(OPEN, UNREAD):
+        if mentions(column.heading, "sampling_weight"):
+            weights = {value for text in column.variety for value in readings(text).values()}
+            if any(weight >= 0 and weight != 1 for weight in weights):
+                yield table.ask(
+                    "These are weights, so a record may stand for more or less than one pregnancy.",
+                    answer("To count each record once", table.option_for("ignore", column)),
+                    column=column,
+                    otherwise="Otherwise add up the weights by year and age, as a table of counts.",
+                )
 
 
 def _gestation(table: Table) -> Iterator[Question]:

@@ -85,6 +85,8 @@ def _corrected_by_content(table: Table) -> Table:
         if not column.sample or (vague and not any(map(read_outcome, column.variety))):
             table = table.changed([column], role=OPEN)
     alike = [c for c in table.having("id") if len(c.sample) >= 20 and len(set(c.variety)) < 4]
+    # "Reference" may as well cite a paper, or name who referred the case.
+    alike += [c for c in table.having("id") if c.evidence >= Evidence.LOOSE and _mostly_repeats(c)]
     table = table.changed((column for column in alike if not column.told), role=OPEN)
     # "In region" says yes or no.
     regions = [c for c in table.having("registry") if c.evidence > Evidence.NAME and c.sample]
@@ -108,6 +110,10 @@ def _corrected_by_content(table: Table) -> Table:
     table = table.changed((c for c in years if dated and c.evidence > Evidence.WORDS), role=OPEN)
     mothers = [c for c in years if holds_mothers_birth_years(table, c) or _long_before(table, c)]
     return table.changed(mothers, role="mother's year", reason="the mother's year of birth")
+
+
+def _mostly_repeats(column: Column) -> bool:
+    return 2 * len(set(column.sample)) < len(column.sample)
 
 
 def _is_answer(text: str) -> bool:

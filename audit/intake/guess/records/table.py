@@ -12,9 +12,9 @@ from audit.intake.anomalies.guessing import by_its_list, for_its_list
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.outcomes import read_outcome
-from audit.intake.cells.standing import NON_RESIDENT, standing_of
+from audit.intake.cells.standing import NON_RESIDENT, standings_in
 from audit.intake.findings import NON_RESIDENT_BIRTHS, Caveat, Finding, Remark, answer
-from audit.intake.guess import periods
+from audit.intake.guess import moments, periods
 from audit.intake.guess.guessed import Guessed, guessed
 from audit.intake.guess.records.doubts import doubts_on_fields
 from audit.intake.guess.records.fields import SINGLE_ROLES, with_fields
@@ -30,6 +30,7 @@ from audit.intake.guess.subjects import (
     condition_of,
     name_of,
     standing_in_titles,
+    strange_groups,
     whatever_the_condition,
 )
 from audit.intake.layout.edits import bound_filters
@@ -84,6 +85,7 @@ def guess_records(table: Table) -> Guessed:
         *stated.findings,
         *periods.part_year_doubts(table, stated),
         *periods.age_definition_doubts(table, ages),
+        *moments.earlier_ages(table),
         *_remarks(table),
     ]
     filters = bound_filters(table, [])
@@ -160,10 +162,8 @@ def _non_residents(records: Guessed) -> Iterator[Finding]:
     """Those among the cases are asked about. The others only swell the births."""
     filtered = {letter for letter, _ in records.plan.filters}
     for column in records.table.having(UNREAD):
-        marks = [
-            text for text in column.variety if standing_of(column.heading, text) == NON_RESIDENT
-        ]
-        if marks and column.letter not in filtered:
+        marks = standings_in(column.heading, column.variety).values()
+        if NON_RESIDENT in marks and column.letter not in filtered:
             yield Caveat(records.plan.place.file, NON_RESIDENT_BIRTHS)
             yield Remark(
                 records.plan.place,
@@ -177,7 +177,7 @@ def as_cases(records: Guessed) -> Guessed:
     table, plan = records.table, records.plan
     has_outcomes = bool(plan.having("outcome")) or any(c.means for c in plan.having("mark", "date"))
     lacks_outcomes = not has_outcomes and not plan.sources_alone
-    found: list[Finding] = list(standing_in_titles(table))
+    found: list[Finding] = [*standing_in_titles(table), *moments.years_of_recording(table)]
     condition = outcome = None
     if not plan.has_diagnoses:
         named, doubts = condition_of(table)
@@ -195,7 +195,7 @@ def as_cases(records: Guessed) -> Guessed:
                 )
             )
     if not plan.match_on:  # one source's list is meant to hold only some of the cases
-        found += whatever_the_condition(table, {condition})
+        found += [*whatever_the_condition(table, {condition}), *strange_groups(table)]
     if lacks_outcomes:
         outcome, said = _shared_outcome(table)
         found += said

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 
 import polars as pl
@@ -18,8 +18,8 @@ from audit.intake.cells.standing import (
     NORMAL_KARYOTYPE,
     OTHER_KARYOTYPE,
     are_status_codes,
-    standing_of,
     standing_of_title,
+    standings_in,
     trisomies_shown,
 )
 from audit.intake.findings import (
@@ -93,13 +93,11 @@ def standing_of_cases(plan: TablePlan, cases: pl.DataFrame) -> Iterator[Finding]
 
 
 def _marked(
-    plan: TablePlan, column: ColumnPlan, cases: pl.DataFrame, texts: Iterable[str]
+    plan: TablePlan, column: ColumnPlan, cases: pl.DataFrame, texts: Collection[str]
 ) -> pl.DataFrame:
     """The `row`, `text` and `standing` of each case that this column puts in doubt."""
-    shown, marks = dict[str, frozenset[str]](), dict[str, str]()
+    shown, marks = dict[str, frozenset[str]](), standings_in(column.heading, texts)
     for text in filter(None, texts):
-        if mark := standing_of(column.heading, text):
-            marks[text] = mark
         if (trisomies := trisomies_shown(column.heading, text)) is not None:
             shown[text] = trisomies
     if column.role == "diagnosis":

@@ -1,0 +1,73 @@
+"""Warns of numbers that were projected, sampled or rounded. They may be the best there are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from audit.intake.cells.periods import Period, periods_in_title, split_off_period
+from audit.intake.cells.subjects import refers_elsewhere
+from audit.intake.cells.units import mentions, rate_in
+from audit.intake.findings import Caveat, Finding, Remark
+from audit.intake.guess.periods import distinct_labels
+from audit.intake.layout.columns import OPEN, Column
+from audit.intake.layout.table import Table
+from audit.intake.log import quoted
+from audit.intake.plan.roles import UNREAD
+from audit.intake.vocabulary import all_marks, is_strange, terms
+from audit.questions import option_text
+
+NOT_COUNTED = "Some numbers are projected, estimated or rounded, and were read as plain counts."
+_NOTES_READ = 20
+_ROUNDED_TO = (3, 5)
+_TOO_LARGE_TO_MATTER = 100
+
+
+def warning(table: Table, caveat: str, why: str) -> Iterator[Finding]:
+    """A doubt on whether the numbers are plain counts, which the user can overrule."""
+    if not table.confirms("counts"):
+        option = option_text(*table.confirm("counts"))
+        yield Caveat(table.place.file, caveat)
+        yield Remark(table.place, f"{why} If these are plain counts, {option} drops the warning.")
+
+
+def estimates(
+    table: Table, rows: pl.DataFrame, values: dict[Column, pl.Series]
+) -> Iterator[Finding]:
+    """`values` are the births and cases that are read, from these `rows`."""
+    if values and (clue := next(_clues(table, rows, values), None)):
+        yield from warning(table, NOT_COUNTED, f"Going by {quoted(clue)}, not all was counted.")
+
+
+def _clues(table: Table, rows: pl.DataFrame, values: dict[Column, pl.Series]) -> Iterator[str]:
+    labels = [column.heading for column in values] + distinct_labels(rows, table.having("year"))
+    years = {split_off_period(label)[0] for label in labels} - {None}
+    for label in labels:
+        if mentions(label, "projected", "estimate"):
+            yield label
+    for label in distinct_labels(rows, table.having(OPEN, UNREAD, "measure", "outcome", "notes")):
+        if len(label.split()) < 3 and mentions(label, "projected"):
+            yield label
+    small = pl.concat(values.values()).to_frame("n").filter(pl.col("n") > 0)["n"]
+    small = small.filter(small < _TOO_LARGE_TO_MATTER)
+    are_round = len(small) > 2 and any((small % base == 0).all() for base in _ROUNDED_TO)
+    for line in (*table.titles, *table.footnotes[:_NOTES_READ]):
+        if refers_elsewhere(line) or terms(line).has("observed", "population"):
+            continue
+        is_title = line in table.subject_lines[-1:]
+        if mentions(line, "projected") and (is_title or _says_no_more(line, years)):
+            yield line
+        if mentions(line, "sample") and (is_title or mentions(line, "basis")):
+            yield line
+        if are_round and mentions(line, "rounded"):
+            yield line
+        if mentions(line, "adjusted") and not (mentions(line, "aside") or rate_in(line)):
+            yield line
+
+
+def _says_no_more(note: str, years: set[Period | None]) -> bool:
+    """As "Figures for 2024 are forecasts", of one of the table's years."""
+    strange = [mark for mark in all_marks(note) if is_strange(mark)]
+    is_plain = all(mentions(mark.words[0], "projected", "figures") for mark in strange)
+    return is_plain and bool(periods_in_title(note) & years)
