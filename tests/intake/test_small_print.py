@@ -64,7 +64,8 @@ def test_a_title_over_cases(tmp_path, text, meant):
         "warns": "Births to refugees ¦ Nacimientos de madres indígenas ¦ Births, forecast",
         "reads": "Births to residents of Fife ¦ Births to women living in the county"
         " ¦ Births to mothers aged 15 to 49 ¦ Births in Malé ¦ Birth rates"
-        " ¦ Nacimientos de madres residentes en el país ¦ Births to Ohio mothers",
+        " ¦ Nacimientos de madres residentes en el país ¦ Births to Ohio mothers"
+        " ¦ Births to mothers ordinarily resident here",
     }
 )
 def test_a_title_over_births(tmp_path, text, meant):
@@ -76,11 +77,13 @@ def test_a_title_over_births(tmp_path, text, meant):
         "asks": "Twins are omitted. ¦ Zonder tweelingen. ¦ Coverage: singleton pregnancies"
         " ¦ The table shows only those cases that were diagnosed before birth."
         " ¦ Inklusive Verdachtsdiagnosen ¦ Includes cases not confirmed ¦ En centaines"
+        " ¦ The values are moving averages. ¦ Includes cases born to non-residents"
         " ¦ Recording started in April 2021. ¦ 2021: seis primeros meses",
         "warns": "Figures for 2021 are forecasts. ¦ Corrected for under-reporting.",
         "reads": "Twins are not omitted. ¦ Non-residents are omitted. ¦ Coverage: whole country"
         " ¦ Each twin is counted only once. ¦ Parental translocations are omitted."
         " ¦ Recording started in April 1990. ¦ Figures for 2030 are forecasts."
+        " ¦ Corrected for a misprint. ¦ Rates are moving averages. ¦ Printing began in May 2022."
         " ¦ Not adjusted for fetal loss. ¦ Rounded to the nearest 5. ¦ 0 = suppressed",
     }
 )

@@ -73,7 +73,10 @@ def strange_group(title: str) -> str:
 
 
 def _first_strange(clause: str, found: list[Mark]) -> str:
-    """Up to where they live or the table's breakdown. A capital shows a place."""
-    group = takewhile(lambda mark: not mark.has("by", "where", "residence", "resident"), found)
+    """Words on the mothers' home or age narrow nothing, and a capital shows a place."""
+    about = list(takewhile(lambda mark: not mark.has("by"), found))
+    if any_has(about, "residence", "resident", "age"):
+        return ""
+    group = takewhile(lambda mark: not mark.has("where"), about)
     written = (as_written(clause, [mark]) for mark in group if is_strange(mark))
     return next((word for word in written if word.islower()), "")

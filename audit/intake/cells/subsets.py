@@ -140,7 +140,7 @@ def subset_in_title(title: str) -> str:
         if any_has(found[:at], "by") or any_has(found[max(0, at - 3) : at + 3], "and"):
             return ""
         beside = " ".join(word for mark in found[max(0, at - 3) : at + 3] for word in mark.words)
-        is_counted = terms(beside).has("births", "cases") or subject_of(clause).conditions
+        is_counted = terms(beside).has("births", "live", "cases") or subject_of(clause).conditions
         named = takewhile(lambda mark: not mark.has("by"), found)
         if is_counted or all(mark.has("only", *kinds) for mark in named):
             return as_written(title, groups)

@@ -60,7 +60,13 @@ def states_a_rate(text: str, by: tuple[str, ...] = ("scale", "percent")) -> bool
 def states(title: str, kind: str) -> bool:
     """Whether all the figures are of a kind, such as an `average`, and not plain counts."""
     found = marks(re.sub(r"(?<=\d{4}) ?= ?100\b", " base 100", title[:500]), "units")
-    return any_has(found, kind) and not any_has(found, "and", "aside", "verb")
+    is_prose = any_has(found, "verb") and not _opens_with_the_figures(found)
+    return any_has(found, kind) and not (is_prose or any_has(found, "and", "aside", "rate"))
+
+
+def _opens_with_the_figures(found: list[Mark]) -> bool:
+    """As "The figures are" does."""
+    return any(a.has("figures", "count") and b.has("verb") for a, b in pairwise(found[:4]))
 
 
 def mentions(text: str, *kinds: str) -> bool:

@@ -22,6 +22,7 @@ from audit.intake.vocabulary import clean, terms
 from audit.questions import Question
 
 _FRACTIONAL = ("observed", "expected", "reduction", "infant_mortality")
+_NOTES_READ = 1_000
 
 Numbers = Mapping[Column, tuple[str, NumberColumn]]  # each with one of its measures
 
@@ -63,14 +64,18 @@ def unknown_outcomes(
         yield Caveat(table.place.file, UNKNOWN_OUTCOMES)
 
 
+def _notes(table: Table) -> tuple[str, ...]:
+    return (*table.titles, *table.footnotes[:_NOTES_READ])
+
+
 def dash_hides(table: Table) -> bool:
     """A dash is nil, unless a key says otherwise."""
-    return any("dash" in hiding_symbols(line) for line in (*table.footnotes, *table.titles))
+    return any("dash" in hiding_symbols(line) for line in _notes(table))
 
 
 def codes_in_doubt(table: Table, numbers: Numbers) -> Iterator[Question]:
     """A key may say that a number, such as 0 or 999, stands for a count that is hidden."""
-    for line in (*table.footnotes, *table.titles):
+    for line in _notes(table):
         for code in filter(str.isdecimal, hiding_symbols(line)):
             if columns := [c for c, (_, its) in numbers.items() if (its.plain == int(code)).any()]:
                 yield table.ask(

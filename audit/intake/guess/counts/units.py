@@ -8,6 +8,7 @@ import polars as pl
 
 from audit.dataset import OUTCOMES
 from audit.intake.cells.periods import periods_in_title
+from audit.intake.cells.subjects import refers_elsewhere
 from audit.intake.cells.units import mentions, rate_in, states, states_a_rate
 from audit.intake.findings import Finding, Vouched, answer
 from audit.intake.guess.counts.context import measure_told
@@ -145,7 +146,8 @@ def _worked_out(
     table: Table, values: dict[Column, pl.Series], has_rates: bool
 ) -> Iterator[Finding]:
     """Averages, indices and running totals. Where a column holds such figures, a title means it."""
-    for line in table.subject_lines if values else ():
+    notes = [line for line in table.footnotes[:200] if not refers_elsewhere(line)]
+    for line in (*table.subject_lines, *notes) if values else ():
         pooled = any(a < b for a, b in periods_in_title(line)) and not table.having("year")
         # "Cumulative cases, 2010-2019" may only mean that the years are pooled.
         may_run = not pooled or any(numbers.is_sorted() for numbers in values.values())
