@@ -106,6 +106,11 @@ def test_numbers_that_stand_for_others(tmp_path, note, values, meant):
     assert audit.inspect(path, confirm="counts")["live_cases"].sum() == sum(values)
 
 
+def test_rounding_does_births_no_harm(tmp_path):
+    path = counts(tmp_path, note="Rounded to base 3.", of="births", values=(33, 9, 12))
+    assert reaction(path) == "reads"
+
+
 @cases(
     {
         None: "– tajemnica statystyczna ¦ Key: '-' fewer than 3 ¦ Counts under 3 are marked -",

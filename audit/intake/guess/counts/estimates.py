@@ -21,7 +21,6 @@ from audit.questions import option_text
 NOT_COUNTED = "Some numbers are projected, estimated or rounded, and were read as plain counts."
 _NOTES_READ = 20
 _ROUNDED_TO = (3, 5)
-_TOO_LARGE_TO_MATTER = 100
 
 
 def warning(table: Table, caveat: str, why: str) -> Iterator[Finding]:
@@ -33,15 +32,22 @@ def warning(table: Table, caveat: str, why: str) -> Iterator[Finding]:
 
 
 def estimates(
-    table: Table, rows: pl.DataFrame, values: dict[Column, pl.Series]
+    table: Table, rows: pl.DataFrame, read: list[Column], cases: list[pl.Series]
 ) -> Iterator[Finding]:
-    """`values` are the births and cases that are read, from these `rows`."""
-    if values and (clue := next(_clues(table, rows, values), None)):
-        yield from warning(table, NOT_COUNTED, f"Going by {quoted(clue)}, not all was counted.")
+    """The births and cases are `read` from these `rows`."""
+    if read and (clue := next(_clues(table, rows, read, _are_round(cases)), None)):
+        yield from warning(table, NOT_COUNTED, f"Going by {quoted(clue)}, some are not exact.")
 
 
-def _clues(table: Table, rows: pl.DataFrame, values: dict[Column, pl.Series]) -> Iterator[str]:
-    labels = [column.heading for column in values] + distinct_labels(rows, table.having("year"))
+def _are_round(cases: list[pl.Series]) -> bool:
+    """Births are too many for rounding to matter."""
+    numbers = pl.concat([pl.Series(dtype=pl.Float64), *cases])
+    numbers = numbers.filter(numbers > 0)
+    return len(numbers) > 2 and any((numbers % base == 0).all() for base in _ROUNDED_TO)
+
+
+def _clues(table: Table, rows: pl.DataFrame, read: list[Column], are_round: bool) -> Iterator[str]:
+    labels = [column.heading for column in read] + distinct_labels(rows, table.having("year"))
     years = {split_off_period(label)[0] for label in labels} - {None}
     for label in labels:
         if mentions(label, "projected", "estimate"):
@@ -49,9 +55,6 @@ def _clues(table: Table, rows: pl.DataFrame, values: dict[Column, pl.Series]) ->
     for label in distinct_labels(rows, table.having(OPEN, UNREAD, "measure", "outcome", "notes")):
         if len(label.split()) < 3 and mentions(label, "projected"):
             yield label
-    small = pl.concat(values.values()).to_frame("n").filter(pl.col("n") > 0)["n"]
-    small = small.filter(small < _TOO_LARGE_TO_MATTER)
-    are_round = len(small) > 2 and any((small % base == 0).all() for base in _ROUNDED_TO)
     for line in (*table.titles, *table.footnotes[:_NOTES_READ]):
         if refers_elsewhere(line) or terms(line).has("observed", "population"):
             continue

@@ -55,7 +55,7 @@ def unit_doubts(
     yield from () if said else _fractions_of_cases(table, cases)
     yield from _worked_out(table, values, has_rates)
     yield from _thousands(table, numbers, [] if has_rates else list(cases))
-    yield from estimates(table, rows, values)
+    yield from estimates(table, rows, list(values), list(cases.values()))
     yield from _thousands_read_as_decimals(table, births)
 
 
