@@ -26,6 +26,7 @@ class Guess:
     """While a question is open, the `plan` takes its likeliest answer and has no `inspection`.
 
     `faults` are those that no option settles. `previews` has the first rows by file and sheet.
+    `warnings` are those of the inspection's notes that a load would store with the counts.
     """
 
     plan: Plan
@@ -33,6 +34,7 @@ class Guess:
     faults: tuple[Fault, ...]
     previews: dict[tuple[str, str | None], pl.DataFrame]
     inspection: Result | None
+    warnings: tuple[str, ...] = ()
 
 
 def inspect(
@@ -69,6 +71,7 @@ def guess_plan(*files: Inputs, **options: Unpack[FileOptions]) -> Guess:
         tuple(only(Fault, found)),
         {(place.file, place.sheet): rows for place, rows in reading.previews.items()},
         inspection(reading) if reading.dataset else None,
+        tuple(dict.fromkeys(reading.dataset.caveats)) if reading.dataset else (),
     )
 
 

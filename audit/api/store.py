@@ -21,6 +21,8 @@ from audit.store.queries import query
 from audit.text import listed
 from audit.years import periods_text
 
+DRY_RUN_NOTE = "Nothing was stored: this is what the load would do."
+
 
 class LoadListOptions(LoadOptions, ListOptions, total=False):
     pass
@@ -65,7 +67,7 @@ def load(
         )
         number, notes, changes = None, [f"{reason}, so nothing changed.", *repeat.notes], NO_CHANGES
     if dry_run:
-        notes = [*notes, "Nothing was stored: this is what the load would do."]
+        notes = [*notes, DRY_RUN_NOTE]
     rows = pl.DataFrame(
         [(number, s.file, s.sha256, s.rows, len(s.registries)) for s in data.sources],
         {"load": pl.Int32, "file": str, "sha256": str, "rows": int, "registries": int},

@@ -1,7 +1,7 @@
 """Files on their way to the database: read, looked over, then stored once."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +11,7 @@ from typing import Any
 import audit
 from audit.api.intake import Guess
 from audit.api.overview import History, load_history
+from audit.api.store import DRY_RUN_NOTE
 from audit.errors import AuditError, OptionError, StoreError
 from audit.intake.progress import ROWS_READ
 from audit.questions import Option, keywords_of
@@ -48,8 +49,15 @@ class Review:
 
     @property
     def notes(self) -> list[str]:
-        results = (self.guess.inspection, self.rehearsal)
-        return list(dict.fromkeys(n for one in results if one is not None for n in one.notes))
+        """On the reading, but for its warnings."""
+        rows = self.guess.inspection
+        return _new(() if rows is None else rows.notes, self.guess.warnings)
+
+    @property
+    def load_notes(self) -> list[str]:
+        """On how the files meet what is stored."""
+        said = [*self.guess.warnings, *self.notes, DRY_RUN_NOTE]
+        return _new(() if self.rehearsal is None else self.rehearsal.notes, said)
 
     @property
     def can_be_stored(self) -> bool:
@@ -151,6 +159,10 @@ def _load(
 ) -> Result:
     replace, append = mode == "replace", mode == "append"
     return audit.load(*files, db=db, replace=replace, append=append, dry_run=dry_run, **keywords)
+
+
+def _new(notes: Iterable[str], said: Container[str]) -> list[str]:
+    return [note for note in dict.fromkeys(notes) if note not in said]
 
 
 def _number(text: str) -> float:

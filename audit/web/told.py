@@ -31,7 +31,9 @@ ROLES = {
     "terminations": "Terminations, timing unknown",
 }
 FIELDS = {
-    "registry": Field("Registry's name", "For files that have no column of registries."),
+    "registry": Field(
+        "Registry's name", "Leave it blank if the files have a column of registries."
+    ),
     "conditions": Field(
         "Conditions that it registers",
         "With a list, each of its anomalies is counted.",

@@ -215,3 +215,16 @@ def test_sources_are_marked_and_give_the_second_opinion(visitor):
     result = visitor.open(done.link("See the result"))
     assert f"an estimated {61 * 51 / 41 - 1:.0f}" in result.text  # Chapman's estimate
     assert "registry-audit recapture" in result.commands[-1]
+
+
+def test_warnings_stand_apart_from_notes_and_beside_what_they_concern(visitor):
+    file = ("cases.csv", b"year,maternal_age,cases\n2020,30,4\n2020,40,7\n")
+    page = visitor.upload(file)
+    assert "the warning" in page.texts("//*[@role='status']")[0]
+    assert "read as live cases" in page.texts("//*[@id='warnings']")[0]
+    assert page.text.count("read as live cases") == 1
+    assert "Nothing was stored" not in page.text
+
+    visitor.submit(page, store="yes")
+    again = visitor.submit(visitor.upload(("late.csv", file[1] + b"2020,41,1\n")), mode="append")
+    assert "count twice" in " ".join(again.texts("//*[@id='store']/following-sibling::p"))
