@@ -12,11 +12,16 @@ POOLED_YEARS = 5
 Change = Literal["rise", "fall", "chance"]
 
 
-def five_years(study: Study) -> Study | None:
+def window_of(years: YearRange | None) -> YearRange | None:
     """Where one year is selected: that year and the four before it."""
-    if study.years is None or study.years.first != study.years.last:
+    if years is None or years.first != years.last:
         return None
-    return replace(study, years=YearRange(study.years.last - POOLED_YEARS + 1, study.years.last))
+    return YearRange(years.last - POOLED_YEARS + 1, years.last)
+
+
+def five_years(study: Study) -> Study | None:
+    window = window_of(study.years)
+    return None if window is None else replace(study, years=window)
 
 
 def earlier_years(this: Row, pooled: Row, sums: Sequence[str], counts: Sequence[str]) -> Row:

@@ -78,6 +78,22 @@ def test_years_and_condition_are_chosen(visitor):
     assert page.commands[0].endswith("--years 2021-2022 --condition t18")
 
 
+def test_with_one_year_chosen_the_downloads_and_commands_cover_the_years_shown(visitor):
+    cell = {"condition": "t21", "maternal_age": 35, "births": 9000, "live_cases": 20}
+    counts = pl.DataFrame({"year": range(2019, 2025), **cell})
+    for name in "AB":
+        audit.load(counts, registry=name, conditions="eurocat")
+    page = visitor.open("/registry?years=2024")
+    shown = page.texts("//*[@id='by-year']//tbody/tr/*[1]")[:5]
+    assert shown == [row["year"] for row in rows_of(visitor.open(page.link("CSV: The ratio")))]
+    assert shown == ["2020", "2021", "2022", "2023", "2024"]
+    download = visitor.open(page.link("CSV: Every anomaly"))
+    assert [float(row["cases"]) for row in rows_of(download)] == [5 * 20]
+    [line] = [line for line in page.commands if " anomalies " in line]
+    assert download.content == MARK + run(f"{line} --format csv").stdout_bytes
+    assert visitor.open("/compare").commands[-1] == "registry-audit anomalies --against pooled"
+
+
 def test_an_error_stands_beside_its_field(visitor, rhone):
     page = visitor.open("/registry?years=last")
     assert "last" in page.error_beside("years")

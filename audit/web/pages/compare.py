@@ -25,13 +25,17 @@ def page() -> str:
     if len(choices.registries or choices.stored) > 1:
         found, error = findings(choices, benchmark=options["benchmark"])
         errors = beside_its_field(error, FIELDS)
+    commands = [command("compare", options_of(options), *flags_of(options))]
+    if found and any(section.key == "anomalies" for section in found.document.sections):
+        grid = {**choices.options(), "condition": None, "against": "pooled"}
+        commands.append(command("anomalies", options_of(grid)))
     return render_template(
         "web/compare.html",
         choices=choices,
         options=options,
         found=found,
         errors=errors,
-        commands=[command("compare", options_of(options), *flags_of(options))],
+        commands=commands,
     )
 
 
