@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     import polars as pl
 
     from audit.result import Result
+
+_DECADE = 10
 
 
 @click.command()
@@ -66,12 +69,23 @@ def _print_years_lost(result: Result) -> None:
         print_paragraph(f"{_incidence(both['incidence'])} ({basis})")
         print_table(rows, columns)
         _print_range(rows)
+    if any(_spans_decades(years) for years in result["years"].drop_nulls()):
+        print_paragraph(
+            "The births of all these years are given the same survival, though it has changed. "
+            "Select fewer with --years.",
+            space_above=True,
+        )
     if (result["source"] != "live_cases").any():
         print_paragraph(
             "Live births are estimated as in prevalence births. A report uses the recorded ones, "
             "as --actual-from live_cases does.",
             space_above=True,
         )
+
+
+def _spans_decades(years: str) -> bool:
+    found = [int(year) for year in re.findall(r"\d{4}", years)]
+    return max(found, default=0) - min(found, default=0) >= _DECADE
 
 
 def _print_range(rows: pl.DataFrame) -> None:

@@ -132,6 +132,8 @@ def test_life_lost_shows_the_incidence_and_the_years_that_it_covers(tmp_path):
     assert "1 of 1,200 live births (2019-2020, from the recorded cases)" in words_of(
         "life-lost", counts
     )
+    assert "the same survival" not in words_of("life-lost", counts)
+    assert "the same survival" in words_of("life-lost", *DATA)
 
 
 @pytest.mark.parametrize(

@@ -198,6 +198,19 @@ def test_the_curve_that_made_the_counts_fits_them_better(curve, measure, found):
     assert said(result, f"curve {curve} fits the counts of {measure} better")
 
 
+@pytest.mark.parametrize(
+    ("ages", "words"),
+    [(["5-34", "35-49", "50+"], "better, but neither fits well"), (["5-19"], "Neither survival")],
+)
+def test_twice_the_people_fit_neither_curve(ages, words):
+    assert said(beside_curves("follow-up", ["0-4", *ages], found=2), words)
+
+
+def test_counts_may_be_headed_persons():
+    counts = pl.DataFrame({"Year": 2020, "Age group": "0 to 4", "Persons": 7})
+    assert read_counts(counts).select("measure", "counted").rows() == [("people", 7)]
+
+
 def test_young_people_cannot_tell_the_curves_apart():
     result = beside_curves("follow-up", ["0-4", "5-19"])
     assert not result.tables["curves"]["fits_better"].any()

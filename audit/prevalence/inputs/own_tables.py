@@ -12,6 +12,7 @@ from audit.years import YearRange
 OLDEST_AGE = 120
 _OTHER_HEADINGS = {
     "age": ("age group", "age band", "age (years)", "x"),
+    "people": ("persons",),
     "survival": ("lx",),
     "cohort": ("year of birth", "birth year"),
 }

@@ -6,7 +6,7 @@ import scipy
 from audit.dataset import PERIOD
 from audit.prevalence.inputs.notes import Remark, caution, detail
 from audit.prevalence.people.validation.summary import FIRST_AGE_WELL_COUNTED
-from audit.words import say
+from audit.words import Sentence, say
 
 # A smaller difference in deviance is a likelihood ratio of under about 7 to 1.
 _CLEAR_DIFFERENCE = 4
@@ -66,21 +66,32 @@ def curve_fits(groups: list[pl.DataFrame]) -> tuple[pl.DataFrame, list[Remark]]:
 
 
 def _verdicts(fits: pl.DataFrame) -> list[Remark]:
-    """One for people and deaths together, where they agree."""
-    winners = fits.group_by("measure", maintain_order=True).agg(
-        better=pl.col("curve").filter("fits_better").first()
+    """One for people and deaths together, where they agree.
+
+    Deaths are taken to be incomplete, so only people can lie too far from both curves.
+    """
+    mostly_outside = (pl.col("measure") == "people") & (
+        2 * pl.col("groups_within") < pl.col("groups")
     )
-    remarks = []
-    for better, measures in winners.group_by("better", maintain_order=True).agg("measure").rows():
-        if better is None:
-            verdict = say(
-                "The counts of {measures} fit both curves about equally.", measures=measures
-            )
-        else:
-            verdict = say(
-                "The survival curve {curve} fits the counts of {measures} better.",
-                curve=better,
-                measures=measures,
-            )
-        remarks.append(caution(verdict.for_operator()))
-    return remarks
+    winners = fits.group_by("measure", maintain_order=True).agg(
+        better=pl.col("curve").filter("fits_better").first(), both_poor=mostly_outside.all()
+    )
+    alike = winners.group_by("better", "both_poor", maintain_order=True).agg("measure")
+    return [caution(_verdict(*row).for_operator()) for row in alike.rows()]
+
+
+def _verdict(better: str | None, both_poor: bool, measures: list[str]) -> Sentence:
+    if both_poor and better is None:
+        return say("Neither survival curve fits the counts of people well.")
+    if both_poor:
+        return say(
+            "The survival curve {curve} fits the counts of people better, but neither fits well.",
+            curve=better,
+        )
+    if better is None:
+        return say("The counts of {measures} fit both curves about equally.", measures=measures)
+    return say(
+        "The survival curve {curve} fits the counts of {measures} better.",
+        curve=better,
+        measures=measures,
+    )
