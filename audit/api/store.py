@@ -1,8 +1,8 @@
 """Keeping counts in the database, and seeing what is there."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 import polars as pl
 
@@ -48,13 +48,7 @@ def load(
     if replace and append:
         raise OptionError("Give --append for late cases or --replace for whole years, not both.")
     mode: Mode = "replace" if replace else "append" if append else "add"
-    if append:  # late cases are seldom spread over their year
-        confirmed = chosen.get("confirm", ())
-        chosen["confirm"] = [
-            *([confirmed] if isinstance(confirmed, str) else confirmed),
-            "whole-year",
-        ]
-    data = read_files(files, chosen)
+    data = read_files(files, for_late_cases(chosen) if append else chosen)
     path = database_path(chosen.get("db"))
     work = partial(add_load, data=data, mode=mode, with_changes=dry_run or mode != "add")
     try:
@@ -75,6 +69,13 @@ def load(
     )
     settings = {"db": str(path), "mode": mode, "dry_run": dry_run}
     return Result.of(rows, [*data.caveats, *data.notes, *notes], settings, {"changes": changes})
+
+
+def for_late_cases(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The reading options, given that late cases are seldom spread over their year."""
+    confirmed = options.get("confirm", ())
+    topics = [confirmed] if isinstance(confirmed, str) else confirmed
+    return {**options, "confirm": [*topics, "whole-year"]}
 
 
 def status(*, db: PathLike | None = None) -> Result:

@@ -11,7 +11,7 @@ from typing import Any
 import audit
 from audit.api.intake import Guess
 from audit.api.overview import History, load_history
-from audit.api.store import DRY_RUN_NOTE
+from audit.api.store import DRY_RUN_NOTE, for_late_cases
 from audit.errors import AuditError, OptionError, StoreError
 from audit.intake.progress import ROWS_READ
 from audit.questions import Option, keywords_of
@@ -142,7 +142,8 @@ def _review(
     if not files:
         raise OptionError("There is no file of births or cases among these. Add one.")
     with _rows_reported(progress, "Step 1 of 2, seeing what they hold"):
-        guess = audit.guess_plan(*files, **keywords)
+        as_loaded = for_late_cases(keywords) if mode == "append" else keywords
+        guess = audit.guess_plan(*files, **as_loaded)
     if guess.inspection is None:
         return Review(guess, ())
     with _rows_reported(progress, "Step 2 of 2, seeing what would change"):

@@ -228,3 +228,11 @@ def test_warnings_stand_apart_from_notes_and_beside_what_they_concern(visitor):
     visitor.submit(page, store="yes")
     again = visitor.submit(visitor.upload(("late.csv", file[1] + b"2020,41,1\n")), mode="append")
     assert "count twice" in " ".join(again.texts("//*[@id='store']/following-sibling::p"))
+
+
+def test_late_cases_of_a_few_weeks_get_no_warning_that_is_not_stored(visitor):
+    store(visitor, counts(9))
+    rows = "".join(f"2020-12-{day},30,live birth\n" for day in range(10, 31))
+    page = visitor.upload(("late.csv", f"date_of_birth,maternal_age,outcome\n{rows}".encode()))
+    assert "part of a year" in page.text
+    assert "part of a year" not in visitor.submit(page, mode="append").text
