@@ -117,9 +117,31 @@ def test_an_annual_report_prints_the_sums_that_the_attack_takes(cases_a_year):
         assert printed == {name: "<8" if count == 5 else count for name, count in sums.items()}
 
 
+@pytest.mark.parametrize("cases_a_year", [25, 400])
+def test_the_table_of_anomalies_prints_no_other_sum_of_the_condition(cases_a_year):
+    births = small.births_for(cases_a_year)
+    cases = small.drawn(np.random.default_rng(2), births, YEARS)
+    counts = small.as_frame(cases, births).with_columns(condition=pl.lit("t21"))
+    audit.write_report(counts, conditions="eurocat", output="r.xlsx", years=2024, suppress=5)
+    tables = sheets("r.xlsx")
+    brief, full = tables["Anomalies"][-1], tables["Anomalies in full"][-1]
+    year, five = (
+        {name: small.rounded(row @ cases.ravel()) for name, row in shown.items()}
+        for shown in (_shown(cases, first, YEARS - 1) for first in (YEARS - 1, YEARS - 5))
+    )
+    assert brief["Cases, 2024"] == year["All cases"]
+    assert brief["Cases, 2020–2024"] == full["Cases"] == five["All cases"]
+    assert full["Cases compared"] == five["Observed"]
+    parts = [five["Live births"], five["Terminations"]]
+    assert [full["Live births"], full["Terminations"]] == parts
+    # Each of the three may be 2.5 out.
+    assert full["Fetal deaths"] == f"<{five['All cases'] - sum(parts) + 8:.0f}"
+
+
 def _all_released(cases):
-    """Ten reports' sums. Each is taken to test its verdict, which releases one adjusted count more:
-    the attacker is given that under both other loss schedules."""
+    """Ten reports' sums. Each is taken to test its year's verdict and, as one with anomalies does,
+    that of its five years. A test releases one adjusted count more: the attacker is given that
+    under both other loss schedules."""
     reported = range(YEARS - REPORTS, YEARS)
     earlier = [*small.BY_OUTCOME.values(), small.WEIGHTS[0]]
     spans = [(first, year) for year in reported for first in (year, year - 4)]
@@ -127,7 +149,7 @@ def _all_released(cases):
         [
             *(small.over(YEARS, year, year, earlier) for year in range(YEARS - REPORTS)),
             *(row for span in spans for row in _shown(cases, *span).values()),
-            *(small.over(YEARS, year, year, small.WEIGHTS[1:]) for year in reported),
+            *(small.over(YEARS, *span, small.WEIGHTS[1:]) for span in spans),
         ]
     )
 

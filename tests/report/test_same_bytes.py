@@ -70,6 +70,49 @@ def test_the_same_released_figures_give_the_same_bytes(tmp_path, kind, form):
     assert public == written(tmp_path, other, form, suppress=5, **options)
 
 
+def beside_trisomy_18(t21):
+    t18 = t21.select("registry", "year", "maternal_age", "births", condition=pl.lit("t18"))
+    t18 = t18.with_columns(live_cases=(pl.col("maternal_age") == 35).cast(pl.Int64))
+    both = pl.concat([t21.with_columns(condition=pl.lit("t21")), t18], how="diagonal")
+    return both.fill_null(0)
+
+
+WITH_ANOMALIES = {
+    "several years": (1, "html", {}),
+    "annual": (1, "xlsx", {"years": 2024}),
+    "annual, on another trisomy": (1, "xlsx", {"years": 2024, "condition": "t18"}),
+    "comparison": (2, "xlsx", {}),
+}
+
+
+@pytest.mark.parametrize("kind", WITH_ANOMALIES)
+def test_a_trisomy_in_the_table_of_anomalies(tmp_path, kind):
+    registries, form, options = WITH_ANOMALIES[kind]
+    random = np.random.default_rng(list(f"{kind} {form}".encode()))
+    pairs = [twins(random, name) for name in "AB"[:registries]]
+    one, other = (
+        written(tmp_path, counts, form, suppress=5, conditions="eurocat", **options)
+        for counts in map(beside_trisomy_18, map(pl.concat, zip(*pairs, strict=True)))
+    )
+    assert one == other
+
+
+def test_a_trisomy_in_that_table_is_firm_by_its_rounded_count_alone(tmp_path):
+    """Cuckle's curve, the lowest, expects 44,600 / 384 = 116 cases. The exact upper limits of 93
+    and 97, which both round to 95, are 113.9 and 118.3."""
+    verdicts, public = [], []
+    for cases in (93, 97):
+        cell = {"registry": "A", "year": 2024, "maternal_age": 35, "births": 44_600}
+        counts = beside_trisomy_18(pl.DataFrame({**cell, "live_cases": cases}))
+        options = {"conditions": "eurocat", "condition": "t18"}
+        audit.write_report(counts, output="staff.xlsx", **options)
+        rows = sheets("staff.xlsx")["Anomalies in full"]
+        verdicts += [row["Verdict"] for row in rows if row["Cases"] == cases]
+        public.append(written(tmp_path, counts, "xlsx", suppress=5, **options))
+    assert verdicts == ["Fewer than expected", "Fewer, but not firm"]
+    assert public[0] == public[1]
+
+
 def test_the_twins_differ_for_the_staff_and_where_a_released_figure_does(tmp_path):
     one, other = twins(np.random.default_rng(1), "A")
     for name, counts in (("one", one), ("other", other)):

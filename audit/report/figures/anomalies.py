@@ -73,6 +73,8 @@ def anomaly_figures(study: Study, plan: Plan) -> Anomalies | None:
     rows = _judged(_released(whole, plan), whole, tree, plan)
     if not plan.gate.public:
         rows = rows.hstack(whole.select(_TRENDS))
+    elif whole is not last:
+        rows = _stillbirths_bounded(rows)
     year = None if whole is last else _released(last, plan)
     return Anomalies(tree, rows, year, _notes(study, whole.notes, plan.gate))
 
@@ -163,6 +165,20 @@ def _released(table: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     for count, rate in (("cases", "total"), ("other_cases", "other")):
         rows = with_rate(rows, count, pl.col("births") / PER, rate, plan.method.confidence)
     return rows.with_columns(has_prevalence=pl.col("total_most").is_not_null())
+
+
+def _stillbirths_bounded(rows: pl.DataFrame) -> pl.DataFrame:
+    """Five years' stillbirths are given only as what the other figures leave room for.
+
+    Released, their sums in successive reports could fix a year's count: see `recorded`.
+    """
+    reported = pl.col("stillborn_cases_most").is_not_null()
+    others = pl.sum_horizontal("live_cases_least", "terminations_least")
+    return rows.with_columns(
+        stillborn_cases=pl.lit(None, pl.Float64),
+        stillborn_cases_least=pl.when(reported).then(0.0),
+        stillborn_cases_most=pl.when(reported).then(pl.col("cases_most") - others),
+    )
 
 
 def _judged(
