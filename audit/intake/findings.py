@@ -13,13 +13,6 @@ from audit.questions import Answer, Option, Question
 from audit.text import listed
 
 _ROWS_NAMED = 6
-# Caveats that both records and tables of counts may get.
-NON_RESIDENT_BIRTHS = (
-    "The births include some to non-residents. If the cases do not, the ratio is understated."
-)
-UNKNOWN_OUTCOMES = (
-    "Over 1 case in 20 has an unknown outcome and is not counted, which understates the ratio."
-)
 MOST_UNKNOWN = 1 / 20
 
 

@@ -6,6 +6,7 @@ import difflib
 import re
 from collections.abc import Iterator
 
+from audit.caveats import NEAR_NAMES
 from audit.dataset import OUTCOMES
 from audit.intake.findings import Caveat, Finding
 from audit.intake.log import quoted
@@ -13,7 +14,6 @@ from audit.intake.registry_names import Named
 from audit.intake.vocabulary import words
 from audit.questions import option_text
 
-NEAR_NAMES = "Two names may be one registry, and each was counted apart."
 _ALIKE = 0.8
 _MOST_COMPARED = 50
 

@@ -8,39 +8,80 @@ only that there is one, since it might hold a count.
 import re
 from collections.abc import Sequence
 
+from audit import caveats as stored
 from audit.dataset import Source
 from audit.words import say
 
 _WITHHELD = say("The source carries a warning that may bear on these figures. Ask the registry.")
-_READ_AS_LIVE = say(
-    "The source gave no outcomes, so every case was read as a live birth. Any terminations among "
-    "them go unadjusted, which overstates the ratio and the live births."
-)
 _KNOWN = {
-    "A lone column of cases was read as live cases. Any terminations among them go unadjusted, "
-    "which overstates the ratio.": _READ_AS_LIVE,
-    "Case records with no outcome were read as live cases. Any terminations among them go "
-    "unadjusted, which overstates the ratio.": say(
+    stored.LONE_CASES: say(
+        "The source gave no outcomes, so every case was read as a live birth. Any terminations "
+        "among them go unadjusted, which overstates the ratio and the live births."
+    ),
+    stored.NO_OUTCOMES: say(
         "Case records with no outcome were read as live births. Any terminations among them go "
         "unadjusted, which overstates the ratio and the live births."
     ),
-    "Some records repeat an identifier, and each was counted.": say(
-        "Some records repeat an identifier, so a case may be counted twice."
+    stored.UNKNOWN_OUTCOMES: say(
+        "Some cases had an unknown outcome and were not counted, so the figures are too low."
     ),
-    "Some records repeat both dates and the outcome, as twins or duplicates do, and each was "
-    "counted.": say("Some records repeat both dates, so they are twins or a case counted twice."),
-    "Some rows are hidden in the workbook, and each was counted.": say(
-        "Some rows were hidden in the source, and were counted like the others."
-    ),
-    "The dates cover only part of a year, so counts for some months may be set against those for "
-    "a whole year.": say(
-        "The dates cover only part of a year, so some months may be set against a whole year."
-    ),
-    "Some diagnoses could not be understood, and those records were not counted.": say(
+    stored.UNREAD_DIAGNOSES: say(
         "Some diagnoses could not be understood, and those records were not counted."
     ),
-    "One registry is the sum of others in this file, so they must not be pooled.": say(
+    stored.UNNAMED_SUBJECT: say(
+        "The source names no condition that we know, and its cases were read as Down syndrome."
+    ),
+    stored.MAY_BE_A_GROUP: say(
+        "By its title, the source may hold only some of the births or cases. They were read as all."
+    ),
+    stored.PART_OF_THE_BIRTHS: say(
+        "The births are those of one sex or other group. Unless the cases are too, the ratio and "
+        "the prevalence are too high."
+    ),
+    stored.NON_RESIDENT_BIRTHS: say(
+        "The births include some to non-residents. If the cases do not, the ratio and the "
+        "prevalence are too low."
+    ),
+    stored.FRACTIONS_OF_CASES: say(
+        "Some numbers of cases are fractions. If they are rates, or are already adjusted for fetal "
+        "loss, the figures are wrong."
+    ),
+    stored.MAY_BE_RATES: say(
+        "The source's title speaks of prevalence, and its numbers were read as counts. If they are "
+        "rates, the figures are wrong."
+    ),
+    stored.NOT_COUNTED: say(
+        "Some numbers in the source are projected, estimated or rounded, and were read as exact "
+        "counts."
+    ),
+    stored.EARLIER_AGES: say(
+        "The mothers' ages are from before delivery, and up to nine months too young, so the cases "
+        "expected may be wrong."
+    ),
+    stored.YEARS_OF_RECORDING: say(
+        "Cases are filed by the year of their notification or diagnosis, which may not be the year "
+        "of birth."
+    ),
+    stored.PART_OF_A_YEAR: say(
+        "The dates cover only part of a year, so some months may be set against a whole year."
+    ),
+    stored.REPEATED_IDENTIFIER: say(
+        "Some records repeat an identifier, so a case may be counted twice."
+    ),
+    stored.REPEATED_DATES: say(
+        "Some records repeat both dates, so they are twins or a case counted twice."
+    ),
+    stored.HIDDEN_ROWS: say(
+        "Some rows were hidden in the source, and were counted like the others."
+    ),
+    stored.STRUCK_ROWS: say(
+        "Some rows were struck through in the source, and were counted like the others."
+    ),
+    stored.REGION_AND_PARTS: say(
         "One registry in the source is the sum of others, so they are not independent."
+    ),
+    stored.NEAR_NAMES: say(
+        "Two names in the source may be one registry, and each was counted apart."
     ),
 }
 _FILLED = re.compile(r"Suppressed or missing cells were taken as ([\d.]+) \(--suppressed-as\)\.")

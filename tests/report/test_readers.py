@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import audit
+from audit import caveats
 from audit.dataset import Source
 from audit.report.caveats import caveats_for_readers
 from tests.report.reading import Page, pdf_pages, sheets, text_of
@@ -154,6 +155,12 @@ def test_a_warning_that_we_do_not_know_is_neither_hidden_nor_published():
     assert caveats_for_readers(sources, "AB", public=False) == ["A: 2 cases were to one mother."]
     (public,) = caveats_for_readers(sources, "AB", public=True)
     assert public.startswith("A: The source carries a warning")
+
+
+def test_each_warning_that_intake_stores_has_its_own_words_for_the_public():
+    stored = [text for name, text in vars(caveats).items() if name.isupper()]
+    sources = [Source("a.csv", "", 1, ("A",), (*stored, "One that we do not know."))]
+    assert len(caveats_for_readers(sources, "A", public=True)) == len(stored) + 1 > 1
 
 
 def test_the_released_templates_and_section_keys_still_work():

@@ -6,15 +6,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from audit.caveats import HIDDEN_ROWS, STRUCK_ROWS
 from audit.intake.findings import Caveat, Finding, Remark, rows_text
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.model import TablePlan
 from audit.intake.plan.roles import UNREAD
 from audit.text import listed
-
-HIDDEN_ROWS = "Some rows are hidden in the workbook, and each was counted."
-STRUCK_ROWS = "Some rows are struck through in the workbook, and each was counted."
 
 
 def hidden_parts(table: Table, plan: TablePlan) -> Iterator[Finding]:

@@ -4,20 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from audit.caveats import EARLIER_AGES, YEARS_OF_RECORDING
 from audit.intake.cells.subjects import refers_elsewhere
 from audit.intake.findings import Caveat, Finding, Remark
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.vocabulary import any_has, marks, terms
 
-EARLIER_AGES = (
-    "The mothers' ages are from before delivery, and were read as ages at delivery. They run up "
-    "to nine months younger, so the cases expected may be wrong."
-)
-YEARS_OF_RECORDING = (
-    "Cases are filed by the year of their notification or diagnosis, which may not be the year "
-    "of birth."
-)
 _WORDS_BEFORE = 6
 _NOTES_READ = 20
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from audit.caveats import MAY_BE_A_GROUP, UNNAMED_SUBJECT
 from audit.dataset import DEFAULT_CONDITION
 from audit.intake.cells.standing import says_what_is_included, standing_of_sheet, standing_of_title
 from audit.intake.cells.strange_words import names_the_subject, strange_group, strange_subject
@@ -22,12 +23,6 @@ from audit.questions import Answer, Question, option_text
 from audit.reference import conditions
 from audit.text import listed
 
-UNNAMED_SUBJECT = (
-    "The source names no condition that is known, and its cases were read as Down syndrome."
-)
-MAY_BE_A_GROUP = (
-    "The source's title may keep only some of the births or cases, and they were read as all."
-)
 _FOOTNOTES_READ = 200
 
 

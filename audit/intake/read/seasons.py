@@ -8,15 +8,12 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
+from audit.caveats import PART_OF_A_YEAR
 from audit.intake.cells.spans import numbered_months
 from audit.intake.entries import ALL_MEASURES, TOTAL, Piece
 from audit.intake.findings import Caveat, Finding, Remark
 from audit.intake.plan.model import TablePlan
 
-PART_OF_A_YEAR = (
-    "The dates cover only part of a year, so counts for some months may be set against those for "
-    "a whole year."
-)
 _CHANCE = 0.001
 # Thin months are sought at eleven places, and seasons alone never halve a count.
 _CHANCE_WHEN_THIN = _CHANCE / 22

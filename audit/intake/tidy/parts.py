@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from audit.caveats import PART_OF_THE_BIRTHS
 from audit.dataset import PERIOD
 from audit.errors import Place
 from audit.intake.entries import TOTAL, Entries
@@ -21,10 +22,6 @@ from audit.intake.vocabulary import says, terms
 from audit.questions import Question, option_text
 from audit.text import listed
 
-PART_OF_THE_BIRTHS = (
-    "The births are of one sex or other group alone. Unless the cases are too, the ratio is "
-    "overstated."
-)
 _MOST_LABELS_COMPARED = 40
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from audit.caveats import REGION_AND_PARTS
 from audit.dataset import AGE
 from audit.intake.entries import ALL_MEASURES, TOTAL, Piece
 from audit.intake.findings import Caveat, Finding, Remark
@@ -14,7 +15,6 @@ from audit.intake.log import quoted
 from audit.names import name_key
 from audit.text import listed
 
-REGION_AND_PARTS = "One registry is the sum of others in this file, so they must not be pooled."
 _ENOUGH_TO_TELL = 50
 _INDENT = re.compile(r"\.{2,} ?[^\W\d]|[-–·•>] ")
 _MOST_ROWS = 200_000

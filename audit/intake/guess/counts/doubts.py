@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from audit.caveats import NON_RESIDENT_BIRTHS
 from audit.dataset import DEFAULT_CONDITION, OUTCOMES
 from audit.intake.anomalies.guessing import by_its_list
 from audit.intake.cells.standing import NON_RESIDENT, standing_of, standing_of_title, standings_in
 from audit.intake.cells.subjects import subject_of
 from audit.intake.findings import (
-    NON_RESIDENT_BIRTHS,
     Caveat,
     Finding,
     Vouched,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from audit.caveats import NOT_COUNTED
 from audit.intake.cells.periods import Period, periods_in_title, split_off_period
 from audit.intake.cells.subjects import refers_elsewhere
 from audit.intake.cells.units import mentions, rate_in
@@ -18,7 +19,6 @@ from audit.intake.plan.roles import UNREAD
 from audit.intake.vocabulary import all_marks, is_strange, terms
 from audit.questions import option_text
 
-NOT_COUNTED = "Some numbers are projected, estimated or rounded, and were read as plain counts."
 _NOTES_READ = 20
 _ROUNDED_TO = (3, 5)
 

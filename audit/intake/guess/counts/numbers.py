@@ -9,10 +9,11 @@ from typing import Any
 
 import polars as pl
 
+from audit.caveats import UNKNOWN_OUTCOMES
 from audit.dataset import OUTCOMES
 from audit.intake.cells.numbers import NumberColumn, readings
 from audit.intake.cells.symbols import hiding_symbols
-from audit.intake.findings import MOST_UNKNOWN, UNKNOWN_OUTCOMES, Caveat, answer
+from audit.intake.findings import MOST_UNKNOWN, Caveat, answer
 from audit.intake.guess.counts.measure_words import NOT_A_COUNT, Cells, Measures
 from audit.intake.layout.columns import Column
 from audit.intake.layout.table import Table

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from audit.caveats import FRACTIONS_OF_CASES, MAY_BE_RATES
 from audit.dataset import OUTCOMES
 from audit.intake.cells.periods import periods_in_title
 from audit.intake.cells.subjects import refers_elsewhere
@@ -21,14 +22,6 @@ from audit.intake.log import quoted
 from audit.intake.plan.roles import MEASURE_NAMES
 from audit.intake.vocabulary import terms
 
-FRACTIONS_OF_CASES = (
-    "Some numbers of cases are fractions. If they are rates, or are already adjusted for fetal "
-    "loss, the results are wrong."
-)
-MAY_BE_RATES = (
-    "The source's title speaks of prevalence, and its numbers were read as counts. If they are "
-    "rates, the results are wrong."
-)
 _HIGHEST_RATE = 400  # births per 1,000 women of one age
 _LONGEST_UNIT_NOTE = 50
 _COUNTED = ("births", "cases", *OUTCOMES)

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import polars as pl
 
+from audit.caveats import NO_OUTCOMES, NON_RESIDENT_BIRTHS
 from audit.dataset import DEFAULT_CONDITION
 from audit.intake.anomalies.guessing import by_its_list, for_its_list
 from audit.intake.cells.diagnoses import read_diagnosis
 from audit.intake.cells.distinct import Distinct
 from audit.intake.cells.outcomes import read_outcome
 from audit.intake.cells.standing import NON_RESIDENT, standings_in
-from audit.intake.findings import NON_RESIDENT_BIRTHS, Caveat, Finding, Remark, answer
+from audit.intake.findings import Caveat, Finding, Remark, answer
 from audit.intake.guess import moments, periods
 from audit.intake.guess.guessed import Guessed, guessed
 from audit.intake.guess.records.doubts import doubts_on_fields
@@ -41,10 +42,6 @@ from audit.intake.plan.roles import OUTCOME_NAMES, PRIVATE_ROLES, UNREAD
 from audit.intake.read.records.coding import is_yes
 from audit.intake.vocabulary import terms
 
-NO_OUTCOMES = (
-    "Case records with no outcome were read as live cases. Any terminations among them go "
-    "unadjusted, which overstates the ratio."
-)
 _FIELD_ROLES = (
     *SINGLE_ROLES,
     *PRIVATE_ROLES,

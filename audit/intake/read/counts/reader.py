@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from audit.caveats import LONE_CASES
 from audit.dataset import AGE, MEASURES
 from audit.errors import Fault
 from audit.intake.cells.ages import ALL
@@ -22,11 +23,6 @@ from audit.intake.read.filters import filtered
 from audit.intake.read.seasons import months_in_parts
 from audit.intake.vocabulary import is_total, says
 from audit.questions import Question
-
-LONE_CASES = (
-    "A lone column of cases was read as live cases. Any terminations among them go unadjusted, "
-    "which overstates the ratio."
-)
 
 
 class Counts(NamedTuple):

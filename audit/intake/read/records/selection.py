@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from audit.caveats import UNKNOWN_OUTCOMES, UNREAD_DIAGNOSES
 from audit.errors import Fault
-from audit.intake.findings import MOST_UNKNOWN, UNKNOWN_OUTCOMES, Caveat, Finding, Remark, Skipped
+from audit.intake.findings import MOST_UNKNOWN, Caveat, Finding, Remark, Skipped
 from audit.intake.read.records.reader import Records
 from audit.text import amount, counted, listed
 
-UNREAD_DIAGNOSES = "Some diagnoses could not be understood, and those records were not counted."
 IS_CASE = pl.col("conditions").list.len() > 0
 NOT_UNDERSTOOD = "with a diagnosis that could not be understood"
 

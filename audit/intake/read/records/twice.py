@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
+from audit.caveats import REPEATED_DATES, REPEATED_IDENTIFIER
 from audit.dataset import AGE, PERIOD
 from audit.intake.anomalies.marks import MARKS
 from audit.intake.findings import Caveat, Finding, answer, as_role, rows_text
@@ -17,11 +18,6 @@ from audit.questions import Question
 from audit.text import counted
 from audit.years import periods_text
 
-REPEATED_IDENTIFIER = "Some records repeat an identifier, and each was counted."
-REPEATED_DATES = (
-    "Some records repeat both dates and the outcome, as twins or duplicates do, and each was "
-    "counted."
-)
 _ID = "id 0"
 _CONTENT = [*PERIOD, *AGE, "outcome", "timing", "conditions"]
 _ENOUGH_ALIKE = 3
