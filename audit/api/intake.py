@@ -9,11 +9,11 @@ from audit.api.lists import ListOptions, paths_among
 from audit.api.options import FileOptions, Inputs, flattened, given, reading_of
 from audit.errors import Fault, InputError
 from audit.files import PathLike, written_whole
-from audit.intake.findings import error_of, findings_in, only
+from audit.intake.findings import Caveat, error_of, findings_in, only
 from audit.intake.inspection import inspection
 from audit.intake.plan.model import Plan
 from audit.intake.template import write_blank
-from audit.questions import Question
+from audit.questions import Answer, Question
 from audit.result import Result
 
 
@@ -26,7 +26,8 @@ class Guess:
     """While a question is open, the `plan` takes its likeliest answer and has no `inspection`.
 
     `faults` are those that no option settles. `previews` has the first rows by file and sheet.
-    `warnings` are those of the inspection's notes that a load would store with the counts.
+    `warnings` are those of the inspection's notes that a load would store with the counts, and
+    `waivers` are answers that drop some of them.
     """
 
     plan: Plan
@@ -35,6 +36,7 @@ class Guess:
     previews: dict[tuple[str, str | None], pl.DataFrame]
     inspection: Result | None
     warnings: tuple[str, ...] = ()
+    waivers: tuple[Answer, ...] = ()
 
 
 def inspect(
@@ -65,6 +67,7 @@ def guess_plan(*files: Inputs, **options: Unpack[FileOptions]) -> Guess:
     except InputError as error:
         return Guess(Plan(()), error.questions, tuple(only(Fault, findings_in(error))), {}, None)
     found = findings_in(error_of(reading.findings))
+    waivers = [caveat.waiver for caveat in only(Caveat, reading.findings) if caveat.waiver]
     return Guess(
         reading.plan,
         tuple(only(Question, found)),
@@ -72,6 +75,7 @@ def guess_plan(*files: Inputs, **options: Unpack[FileOptions]) -> Guess:
         {(place.file, place.sheet): rows for place, rows in reading.previews.items()},
         inspection(reading) if reading.dataset else None,
         tuple(dict.fromkeys(reading.dataset.caveats)) if reading.dataset else (),
+        tuple(dict.fromkeys(waivers)) if reading.dataset else (),
     )
 
 

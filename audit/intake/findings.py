@@ -24,10 +24,14 @@ class Remark(NamedTuple):
 
 
 class Caveat(NamedTuple):
-    """A warning that is stored with a file's counts, and comes with every later result."""
+    """A warning that is stored with a file's counts, and comes with every later result.
+
+    A `waiver` is how a user who knows better drops it.
+    """
 
     file: str
     text: str
+    waiver: Answer | None = None
 
 
 class Skipped(NamedTuple):

@@ -92,6 +92,9 @@ def _answers(form: MultiDict[str, str], guess: Guess) -> Iterator[Option]:
         for at, answer in enumerate(question.answers):
             if form.get(f"answer-{number}") == str(at):
                 yield from answer.options
+    for number, waiver in enumerate(guess.waivers):
+        if form.get(f"waiver-{number}"):
+            yield from waiver.options
 
 
 def _roles(form: MultiDict[str, str], guess: Guess) -> Iterator[Option]:

@@ -230,6 +230,15 @@ def test_warnings_stand_apart_from_notes_and_beside_what_they_concern(visitor):
     assert "count twice" in " ".join(again.texts("//*[@id='store']/following-sibling::p"))
 
 
+def test_a_warning_is_dropped_for_the_ticked_file_alone(visitor):
+    rows = "year,maternal_age,live_cases\n{0},30,4.5\n{0},40,7\n"
+    files = [(f"{year}.csv", rows.format(year).encode()) for year in (2020, 2021)]
+    page = visitor.submit(visitor.upload(*files), **{"waiver-0": "yes"})
+    (warnings,) = page.texts("//*[@id='warnings']")
+    assert "fractions" in warnings and "2021.csv" in warnings and "2020.csv" not in warnings
+    assert not visitor.submit(page, **{"waiver-0": "yes"}).texts("//*[@id='warnings']")
+
+
 def test_late_cases_of_a_few_weeks_get_no_warning_that_is_not_stored(visitor):
     store(visitor, counts(9))
     rows = "".join(f"2020-12-{day},30,live birth\n" for day in range(10, 31))

@@ -19,7 +19,7 @@ from audit.intake.layout.table import Table, is_remark
 from audit.intake.log import quoted
 from audit.intake.plan.roles import UNREAD
 from audit.intake.vocabulary import any_has, fold, marks, squash, terms, words
-from audit.questions import Answer, Question, option_text
+from audit.questions import Answer, Question
 from audit.reference import conditions
 from audit.text import listed
 
@@ -182,8 +182,9 @@ def _strange_subjects(table: Table, lines: Sequence[str]) -> tuple[Finding, ...]
     text = f"{quoted(titles[0])} names no condition, so the cases are read as {name}."
     if not doubted:
         return (Remark(table.place, text),)
-    text += f" If they are, {option_text(*table.confirm('subject'))} drops the warning."
-    return Caveat(table.place.file, UNNAMED_SUBJECT), Remark(table.place, text)
+    waiver = answer(f"If the cases in {table.place} are {name}", table.confirm("subject"))
+    text += f" If they are, {waiver.text} drops the warning."
+    return Caveat(table.place.file, UNNAMED_SUBJECT, waiver), Remark(table.place, text)
 
 
 def whatever_the_condition(table: Table, counted: set[str | None]) -> Iterator[Question]:
@@ -211,9 +212,10 @@ def strange_groups(table: Table) -> Iterator[Finding]:
     """A net for titles that narrow a table in words that we do not know."""
     for line in () if table.confirms("subject") else table.subject_lines:
         if word := strange_group(line):
-            option = option_text(*table.confirm("subject"))
-            text = f"{quoted(word)} may narrow the table. If not, {option} drops the warning."
-            yield Caveat(table.place.file, MAY_BE_A_GROUP)
+            meaning = f"If {table.place} leaves out none of the births or cases"
+            waiver = answer(meaning, table.confirm("subject"))
+            text = f"{quoted(word)} may narrow the table. If not, {waiver.text} drops the warning."
+            yield Caveat(table.place.file, MAY_BE_A_GROUP, waiver)
             yield Remark(table.place, text)
 
 

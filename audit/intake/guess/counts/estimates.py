@@ -10,14 +10,13 @@ from audit.caveats import NOT_COUNTED
 from audit.intake.cells.periods import Period, periods_in_title, split_off_period
 from audit.intake.cells.subjects import refers_elsewhere
 from audit.intake.cells.units import mentions, rate_in
-from audit.intake.findings import Caveat, Finding, Remark
+from audit.intake.findings import Caveat, Finding, Remark, answer
 from audit.intake.guess.periods import distinct_labels
 from audit.intake.layout.columns import OPEN, Column
 from audit.intake.layout.table import Table
 from audit.intake.log import quoted
 from audit.intake.plan.roles import UNREAD
 from audit.intake.vocabulary import all_marks, is_strange, terms
-from audit.questions import option_text
 
 _NOTES_READ = 20
 _ROUNDED_TO = (3, 5)
@@ -26,9 +25,10 @@ _ROUNDED_TO = (3, 5)
 def warning(table: Table, caveat: str, why: str) -> Iterator[Finding]:
     """A doubt on whether the numbers are plain counts, which the user can overrule."""
     if not table.confirms("counts"):
-        option = option_text(*table.confirm("counts"))
-        yield Caveat(table.place.file, caveat)
-        yield Remark(table.place, f"{why} If these are plain counts, {option} drops the warning.")
+        waiver = answer(f"If {table.place} holds plain, exact counts", table.confirm("counts"))
+        text = f"{why} If these are plain counts, {waiver.text} drops the warning."
+        yield Caveat(table.place.file, caveat, waiver)
+        yield Remark(table.place, text)
 
 
 def estimates(
