@@ -195,6 +195,14 @@ def test_keys_that_nearly_match_do_not_and_are_told(match):
     assert "2 keys would match but for leading zeros" in notes
 
 
+def test_keys_whose_dates_are_written_otherwise_are_told(match):
+    a = "id¶1/2/2020¶2020-03-14 00:00:00¶25.12.20¶7/8/2020¶9/9/2020"
+    found, notes = match(a=a, b="id¶01/02/2020¶14/03/2020¶12/25/2020¶7/8/2020¶9/9/2021")
+    assert found == {"a | b": 1, "a": 4, "b": 4}
+    assert "3 keys would match but for the form or order of a date" in notes
+    assert "of a date" not in match(a=a, b="id¶1/2/2020¶7/8/2021")[1]
+
+
 def test_a_list_with_no_diagnoses_takes_those_of_the_others(match):
     register = "id,diagnosis,outcome¶k1,Q90,live¶k2,Q21.0,live¶k3,Q90,miscarriage¶k4,Q90,live"
     found, notes = match(a=register, b="id¶k1¶k2¶k3¶k5")

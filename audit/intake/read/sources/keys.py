@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 import polars as pl
@@ -16,6 +17,7 @@ from audit.text import counted
 
 _LONGEST_PLACEHOLDER = 25
 _BETWEEN_PARTS = "\x1f"
+_DATE = r"(\d{1,4})[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?:t?00:00(?::00)?)?(?:$|\x1f)"
 
 
 def key_of(columns: Iterable[pl.Series]) -> pl.Expr:
@@ -77,9 +79,24 @@ def near_matches(rows: pl.DataFrame) -> Iterator[str]:
         .str.replace_all(rf"[^\p{{L}}\p{{N}}{_BETWEEN_PARTS}]", "")
         .str.replace_all(r"(^|\D)0+(\d)", "${1}${2}")
     )
-    alike = rows.group_by(loose.alias("loose")).agg(pl.col("key", "table").n_unique())
-    if count := alike.filter(pl.col("key") > 1, pl.col("table") > 1).height:
+    if count := _alike_by(rows, loose):
         yield (
             f"{counted(count, 'key')} would match but for leading zeros, punctuation or accents, "
             "and did not. Write the keys alike in every file, or the total will be too high."
         )
+    dated = rows.filter(pl.col("key").str.contains(_DATE))
+    in_any_order = [re.sub(_DATE, _date_parts, key) for key in dated["key"]]
+    if count := _alike_by(dated, pl.lit(pl.Series(in_any_order, dtype=pl.String))):
+        yield (
+            f"{counted(count, 'key')} would match but for the form or order of a date, and did "
+            "not. If they are the same cases, write the dates alike, or the total will be too high."
+        )
+
+
+def _alike_by(rows: pl.DataFrame, likeness: pl.Expr) -> int:
+    alike = rows.group_by(likeness.alias("likeness")).agg(pl.col("key", "table").n_unique())
+    return alike.filter(pl.col("key") > 1, pl.col("table") > 1).height
+
+
+def _date_parts(date: re.Match[str]) -> str:
+    return str(sorted(int(part) % 100 for part in date.groups()))
