@@ -17,8 +17,7 @@ _NOTES_READ = 20
 
 def earlier_ages(table: Table) -> Iterator[Finding]:
     headings = [column.heading for column in table.having("maternal_age")]
-    around = (*table.titles, *table.footnotes[:_NOTES_READ])
-    lines = [line for line in around if not refers_elsewhere(line)]
+    lines = [line for line in table.lines_around(_NOTES_READ) if not refers_elsewhere(line)]
     for text in (*filter(_is_earlier_age, headings), *filter(_is_mothers_earlier_age, lines)):
         yield Caveat(table.place.file, EARLIER_AGES)
         yield Remark(table.place, f"{quoted(text)} is read as the age at delivery.")

@@ -80,6 +80,10 @@ class Table:
     def titles(self) -> list[str]:
         return [line.text for line in self.header.titles]
 
+    def lines_around(self, most_footnotes: int | None = None) -> list[str]:
+        """The titles, and then the footnotes or the first so many."""
+        return [*self.titles, *self.footnotes[:most_footnotes]]
+
     @property
     def subject_lines(self) -> list[str]:
         """The titles that say what the table is of, less sources and dates of release."""

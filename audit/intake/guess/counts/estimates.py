@@ -55,7 +55,7 @@ def _clues(table: Table, rows: pl.DataFrame, read: list[Column], are_round: bool
     for label in distinct_labels(rows, table.having(OPEN, UNREAD, "measure", "outcome", "notes")):
         if len(label.split()) < 3 and mentions(label, "projected"):
             yield label
-    for line in (*table.titles, *table.footnotes[:_NOTES_READ]):
+    for line in table.lines_around(_NOTES_READ):
         if refers_elsewhere(line) or terms(line).has("observed", "population"):
             continue
         is_title = line in table.subject_lines[-1:]

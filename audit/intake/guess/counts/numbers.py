@@ -65,18 +65,14 @@ def unknown_outcomes(
         yield Caveat(table.place.file, UNKNOWN_OUTCOMES)
 
 
-def _notes(table: Table) -> tuple[str, ...]:
-    return (*table.titles, *table.footnotes[:_NOTES_READ])
-
-
 def dash_hides(table: Table) -> bool:
     """A dash is nil, unless a key says otherwise."""
-    return any("dash" in hiding_symbols(line) for line in _notes(table))
+    return any("dash" in hiding_symbols(line) for line in table.lines_around(_NOTES_READ))
 
 
 def codes_in_doubt(table: Table, numbers: Numbers) -> Iterator[Question]:
     """A key may say that a number, such as 0 or 999, stands for a count that is hidden."""
-    for line in _notes(table):
+    for line in table.lines_around(_NOTES_READ):
         for code in filter(str.isdecimal, hiding_symbols(line)):
             if columns := [c for c, (_, its) in numbers.items() if (its.plain == int(code)).any()]:
                 yield table.ask(

@@ -82,7 +82,7 @@ def _rates_by_words(
         return []
     headings = [column.heading for column in values]
     near = [*headings, *constants, *table.subject_lines, table.place.sheet or ""]
-    lines = [line for line in (*near, *table.titles, *table.footnotes[:200]) if line]
+    lines = [line for line in (*near, *table.lines_around(200)) if line]
     lines = [line for line in lines if line not in MEASURE_NAMES and rate_in(line)]
     if not lines:
         return []

@@ -277,7 +277,7 @@ def _gestation(table: Table) -> Iterator[Question]:
     if not (table.having("mark") or any(map(shows_terminations, table.having("outcome")))):
         return
     for column in table.having("gestation_weeks"):
-        notes = [line for line in (*table.titles, *table.footnotes) if terms(line).has("gestation")]
+        notes = [line for line in table.lines_around() if terms(line).has("gestation")]
         units = {gestation_unit(text) for text in (column.heading, *notes)} - {None, "days"}
         numbers = [int(text) for text in column.variety if text.isdecimal() and text != "99"]
         if len(numbers) > 3 and all(number in _MONTHS_OF_PREGNANCY for number in numbers):

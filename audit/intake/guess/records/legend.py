@@ -24,7 +24,7 @@ def outcome_codes(table: Table, other_sheets: Iterable[Grid]) -> Iterator[Findin
             return
         if column.leaf.lower() != "type":
             yield Remark(table.place, EUROCAT_OUTCOMES)
-        texts = [column.heading, *table.titles, *table.footnotes]
+        texts = [column.heading, *table.lines_around()]
         for grid in other_sheets:
             lines = lines_of(grid.first_batch.head(_LINES_SEARCHED))
             texts += [" = ".join(line.cells.values()) for line in lines]
