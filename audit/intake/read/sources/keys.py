@@ -17,7 +17,7 @@ from audit.text import counted
 
 _LONGEST_PLACEHOLDER = 25
 _BETWEEN_PARTS = "\x1f"
-_DATE = r"(\d{1,4})[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?:t?00:00(?::00)?)?(?:$|\x1f)"
+_DATE = rf"(\d{{1,4}})[-/.](\d\d?)[-/.](\d{{4}}|\d\d?)(?:t?00:00(?::00)?)?(?:$|{_BETWEEN_PARTS})"
 
 
 def key_of(columns: Iterable[pl.Series]) -> pl.Expr:
