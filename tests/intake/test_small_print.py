@@ -1,12 +1,11 @@
 """Titles, footnotes and headings that change what a number means, each beside harmless twins."""
 
-import csv
-
 import openpyxl
 import pytest
 from openpyxl.styles import Font
 
 import audit
+from tests.intake.writers import saved
 from tests.support import each, said, written
 
 CASES, BIRTHS = (4, 11, 6), (2100, 5300, 900)
@@ -14,13 +13,6 @@ CASES, BIRTHS = (4, 11, 6), (2100, 5300, 900)
 
 def cases(table):
     return pytest.mark.parametrize(("text", "meant"), each(table))
-
-
-def saved(tmp_path, rows):
-    path = tmp_path / "table.csv"
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(rows)
-    return path
 
 
 def counts(tmp_path, title="", note="", *, of="live_cases", age="maternal_age", values=None):
